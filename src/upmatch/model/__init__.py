@@ -1,0 +1,1 @@
+"""Exact columns, problems, limits, plans and errors."""

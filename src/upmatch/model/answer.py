@@ -1,0 +1,83 @@
+"""What a method returns, in the integers of its instance, and how that becomes a plan."""
+
+import math
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from typing import Any
+
+from upmatch.model.column import Column
+from upmatch.model.instance import Instance
+from upmatch.model.integers import Indices, float_below, nearest_float
+from upmatch.model.limits import Limits
+from upmatch.model.plans import Certificate, Plan, Proof, SchedulePlan, Status, no_indices
+from upmatch.model.problems import Problem, Scheduling, has_whole_totals
+from upmatch.model.slots import make_timetable
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Answer:
+    """`bound` and `certificate` refer to the instance: its totals, its limits and its money."""
+
+    upgraded: Indices  # ascending
+    supplier_of: Indices
+    upgraded_customers: Indices = field(default_factory=no_indices)
+    bound: int | Fraction
+    proof: Proof = Proof.CERTIFICATE
+    certificate: Certificate | None = None
+    error_chance: float = 0.0
+    upgrade_order: Indices | None = None
+
+
+def make_plan(problem: Problem, limits: Limits, instance: Instance, answer: Answer, method: str) -> Plan:
+    """The total is computed here, exactly, and the status follows from it: no method claims either."""
+    schedule: dict[str, Any] = {}
+    if isinstance(problem, Scheduling) and instance.slots is not None:
+        times = problem.time.integers.astype(instance.cost.dtype)
+        times[answer.upgraded] = problem.upgraded_time.integers[answer.upgraded]
+        schedule = vars(make_timetable(problem, instance.slots, answer.supplier_of, times)).copy()
+        total = schedule.pop("total") + instance.charge * len(answer.upgraded) * instance.unit
+    else:
+        total = instance.total(answer.supplier_of, answer.upgraded, answer.upgraded_customers) * instance.unit
+    # Totals are whole multiples of the unit, so a bound may be rounded up to one.
+    bound = min(math.ceil(answer.bound) * instance.unit, total)
+    shown_total, shown_bound = plain_numbers(problem, limits, total, bound)
+    return (SchedulePlan if schedule else Plan)(
+        problem=problem,  # type: ignore[arg-type]
+        limits=limits,
+        upgraded=answer.upgraded,
+        supplier_of=answer.supplier_of,
+        upgraded_customers=answer.upgraded_customers,
+        total=shown_total,
+        bound=shown_bound,
+        exact_total=total,
+        exact_bound=bound,
+        status=Status.OPTIMAL if bound == total else Status.FEASIBLE,
+        method=method,
+        proof=answer.proof,
+        certificate=answer.certificate and _in_problem_units(answer.certificate, instance),
+        error_chance=answer.error_chance,
+        upgrade_order=answer.upgrade_order,
+        **schedule,
+    )
+
+
+def plain_numbers(
+    problem: Problem, limits: Limits, total: Fraction, bound: Fraction
+) -> tuple[int, int] | tuple[float, float]:
+    """A total and its bound as ints, if the input is all integers, or else as floats."""
+    if has_whole_totals(problem) and (limits.charge or Fraction(0)).denominator == 1:
+        return int(total), math.floor(bound)
+    return nearest_float(total), nearest_float(total) if bound == total else float_below(bound)
+
+
+def _in_problem_units(certificate: Certificate, instance: Instance) -> Certificate:
+    unit = instance.unit
+    return replace(
+        certificate,
+        values=Column(certificate.values.integers, certificate.values.unit * unit),
+        price=certificate.price * unit,
+        supplier_price=certificate.supplier_price * unit,
+        customer_price=certificate.customer_price * unit,
+        budget_price=certificate.budget_price * unit / instance.money_unit,
+        group_prices=tuple(price * unit for price in certificate.group_prices),
+    )

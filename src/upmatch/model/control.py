@@ -1,0 +1,60 @@
+"""How a run is steered: its time limit, the gap that is good enough, its seed and its progress."""
+
+import math
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from fractions import Fraction
+
+from upmatch.model.answer import Answer
+from upmatch.model.integers import nearest_float
+
+DEFAULT_SEED = 0
+
+
+@dataclass(frozen=True)
+class Progress:
+    """What a progress callback receives. A field that is not known is `None`."""
+
+    stage: str
+    seconds: float
+    done: float | None = None  # from 0 to 1
+    total: float | None = None  # of the best plan so far
+    bound: float | None = None
+
+
+@dataclass(kw_only=True)
+class Control:
+    """One run. Methods report in the integers of their instance, which `unit` converts."""
+
+    time_limit: float = math.inf
+    gap: float = 0.0
+    seed: int = DEFAULT_SEED
+    progress: Callable[[Progress], object] | None = None
+    unit: Fraction = Fraction(1)
+    started: float = field(default_factory=time.monotonic)
+    best: Answer | None = None  # kept up to date by a method, for Ctrl-C
+
+    @property
+    def remaining(self) -> float:
+        """Seconds left, perhaps infinite."""
+        return max(0.0, self.time_limit - (time.monotonic() - self.started))
+
+    @property
+    def expired(self) -> bool:
+        return self.remaining == 0
+
+    def close_enough(self, total: int, bound: int | Fraction) -> bool:
+        return total - math.ceil(bound) <= Fraction(self.gap) * max(abs(total), abs(Fraction(bound)))
+
+    def report(
+        self,
+        stage: str,
+        *,
+        done: float | None = None,
+        total: int | Fraction | None = None,
+        bound: int | Fraction | None = None,
+    ) -> None:
+        if self.progress is not None:
+            shown = (None if value is None else nearest_float(value * self.unit) for value in (total, bound))
+            self.progress(Progress(stage, time.monotonic() - self.started, done, *shown))

@@ -1,0 +1,32 @@
+"""The errors and the warning that callers can catch."""
+
+from collections.abc import Iterable
+
+
+class UpmatchError(Exception):
+    """The base of every error that upmatch raises on purpose."""
+
+
+class InputError(UpmatchError, ValueError):
+    """An argument or a file is wrong. The message says where and why."""
+
+
+class InfeasibleError(UpmatchError):
+    """No plan exists.
+
+    `customers` have only `suppliers` between them, which are too few. Both hold indices, and both
+    are empty when the limits on upgrades are what rules out every plan.
+    """
+
+    def __init__(self, message: str, customers: Iterable[int] = (), suppliers: Iterable[int] = ()) -> None:
+        super().__init__(message)
+        self.customers = tuple(customers)
+        self.suppliers = tuple(suppliers)
+
+
+class VerificationError(UpmatchError):
+    """A plan is not what it claims to be."""
+
+
+class UpgradeWarning(UserWarning):
+    """Some rows get worse when upgraded."""

@@ -1,0 +1,41 @@
+"""What frozen dataclasses lack when their fields are arrays."""
+
+from typing import Any
+
+import numpy as np
+
+
+class Frozen:
+    """Read-only arrays, also after pickling, and equality by value.
+
+    Subclasses are declared with `@dataclass(frozen=True, eq=False)`.
+    """
+
+    def __post_init__(self) -> None:
+        self._set(**vars(self))
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self._set(**state)
+
+    def _set(self, **fields: object) -> None:
+        for name, value in fields.items():
+            if isinstance(value, np.ndarray) and value.flags.writeable:
+                value = value.view()
+                value.flags.writeable = False
+            object.__setattr__(self, name, value)
+
+    def __eq__(self, other: object) -> bool:
+        if type(other) is not type(self):
+            return NotImplemented
+        return all(_same(value, getattr(other, name)) for name, value in vars(self).items())
+
+    def __hash__(self) -> int:
+        return hash(
+            (type(self), *(value.shape for value in vars(self).values() if isinstance(value, np.ndarray)))
+        )
+
+
+def _same(left: Any, right: Any) -> bool:
+    if isinstance(left, np.ndarray) or isinstance(right, np.ndarray):
+        return np.array_equal(left, right)
+    return bool(left == right)

@@ -1,0 +1,198 @@
+"""A problem and its limits in plain integers: the one form that every method solves."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from upmatch.model.column import Column
+from upmatch.model.integers import Indices, Integers, Mask, common_unit, exact_sum, multiply
+from upmatch.model.limits import Limits
+from upmatch.model.problems import Assignment, CostMatrix, Problem, Scheduling, supplier_costs
+from upmatch.model.slots import Slots, cheapest_slots
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Instance:
+    """Totals of an instance are integers; times `unit` they are the problem's.
+
+    No upgraded number is above its regular one, and `None` stands for a feature that is absent.
+    """
+
+    suppliers: int
+    customers: int
+    unit: Fraction = Fraction(1)
+    cost: Integers  # for each supplier, or suppliers by customers
+    upgraded_cost: Integers
+    demand: Integers  # all ones under a matrix of costs
+    upgraded_demand: Integers | None = None
+    slots: Slots | None = None
+
+    forbidden: Indices | None = None  # (supplier, customer) rows
+    allowed: Indices | None = None
+    needs_upgrade: Mask | None = None  # suppliers by customers: pairs with no regular cost
+
+    upgrades: int  # on both sides together; no count is above the number of rows that it covers
+    supplier_upgrades: int
+    customer_upgrades: int = 0
+    group: Indices | None = None  # for each supplier, an index into `group_upgrades`, or -1
+    group_upgrades: Indices | None = None
+    upgrade_price: Integers | None = None  # present together with `budget`
+    budget: int | None = None
+    money_unit: Fraction = Fraction(1)
+    charge: int = 0
+
+    @property
+    def is_matrix(self) -> bool:
+        return self.cost.ndim == 2
+
+    @property
+    def is_line(self) -> bool:
+        """Whether any supplier may serve any customer at cost × demand, with fixed demands."""
+        restricted = self.forbidden is not None or self.allowed is not None
+        return not (self.is_matrix or restricted or self.upgraded_demand is not None)
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether this is the paper's main problem, perhaps with a charge."""
+        return self.is_line and self.group is None and self.budget is None
+
+    @property
+    def count_limit(self) -> int:
+        """The most suppliers that the two limits on their number allow."""
+        return min(self.upgrades, self.supplier_upgrades)
+
+    def pairs(self) -> tuple[Indices, Indices]:
+        """The supplier and the customer of every usable pair, sorted."""
+        if self.allowed is not None:
+            return self.allowed[:, 0], self.allowed[:, 1]
+        usable = np.ones((self.suppliers, self.customers), dtype=bool)
+        if self.forbidden is not None:
+            usable[self.forbidden[:, 0], self.forbidden[:, 1]] = False
+        supplier, customer = np.nonzero(usable)
+        return supplier, customer
+
+    def pair_costs(
+        self,
+        supplier: Indices,
+        customer: Indices,
+        upgraded: Mask | bool,
+        customer_upgraded: Mask | bool = False,
+    ) -> Integers:
+        """What each pair costs, without charges."""
+        entry = (supplier, customer) if self.is_matrix else (supplier,)
+        demand = self.demand[customer]
+        if self.upgraded_demand is not None:
+            demand = np.where(customer_upgraded, self.upgraded_demand[customer], demand)
+        return multiply(np.where(upgraded, self.upgraded_cost[entry], self.cost[entry]), demand)
+
+    def total(self, supplier_of: Indices, upgraded: Indices, upgraded_customers: Indices) -> int:
+        """What a plan costs, charges included."""
+        costs = self.pair_costs(
+            supplier_of,
+            np.arange(self.customers),
+            mask_of(upgraded, self.suppliers)[supplier_of],
+            mask_of(upgraded_customers, self.customers),
+        )
+        return exact_sum(costs) + self.charge * (len(upgraded) + len(upgraded_customers))
+
+    def costs_after(self, upgraded: Indices) -> Integers:
+        """Each supplier's cost when just these are upgraded."""
+        costs = self.cost.copy()
+        costs[upgraded] = self.upgraded_cost[upgraded]
+        return costs
+
+    def best_assignment(self, upgraded: Indices) -> Indices:
+        """On a line: each customer's supplier, the largest demand getting the least cost."""
+        supplier_of = np.empty(self.customers, dtype=np.int64)
+        cheapest = np.argsort(self.costs_after(upgraded), kind="stable")[: self.customers]
+        supplier_of[np.argsort(-self.demand, kind="stable")] = cheapest
+        return supplier_of
+
+
+def mask_of(indices: Indices, count: int) -> Mask:
+    mask = np.zeros(count, dtype=bool)
+    mask[indices] = True
+    return mask
+
+
+def make_instance(problem: Problem, limits: Limits) -> Instance:
+    suppliers, customers = problem.shape
+    regular, upgraded = supplier_costs(problem)
+    cost, upgraded_cost = regular.integers, np.minimum(upgraded.integers, regular.integers)
+    slots = needs_upgrade = upgraded_demand = None
+    if isinstance(problem, Scheduling):
+        slots = cheapest_slots(problem)
+        demand = slots.demand
+    elif isinstance(problem, Assignment):
+        demand = problem.demand
+        if problem.upgraded_demand is not None:
+            upgraded_demand = np.minimum(problem.upgraded_demand.integers, demand.integers)
+    else:
+        demand = Column(np.ones(customers, dtype=np.int64))
+        only_upgraded = problem.upgraded_finite & ~problem.finite
+        cost = np.where(only_upgraded, upgraded.integers, cost)
+        upgraded_cost = np.where(problem.finite & problem.upgraded_finite, upgraded_cost, cost)
+        needs_upgrade = only_upgraded if only_upgraded.any() else None
+
+    # A finer unit makes the charge an integer too.
+    charge = limits.charge or Fraction(0)
+    unit = common_unit(regular.unit * demand.unit, charge)
+    refinement = int(regular.unit * demand.unit / unit)
+    upgradable_customers = 0 if upgraded_demand is None else customers
+    return Instance(
+        suppliers=suppliers,
+        customers=customers,
+        unit=unit,
+        cost=multiply(cost, refinement),
+        upgraded_cost=multiply(upgraded_cost, refinement),
+        demand=demand.integers,
+        upgraded_demand=upgraded_demand,
+        slots=slots,
+        needs_upgrade=needs_upgrade,
+        upgrades=_capped(limits.upgrades, suppliers + upgradable_customers),
+        supplier_upgrades=_capped(limits.supplier_upgrades, suppliers),
+        customer_upgrades=_capped(limits.customer_upgrades, upgradable_customers),
+        charge=int(charge / unit),
+        **_pair_fields(problem),
+        **_group_fields(problem, limits),
+        **_budget_fields(problem, limits),
+    )
+
+
+def _capped(limit: int | None, most: int) -> int:
+    return most if limit is None else min(limit, most)
+
+
+def _pair_fields(problem: Problem) -> dict[str, Any]:
+    """Either the forbidden pairs or the allowed ones, never both."""
+    if isinstance(problem, Scheduling):
+        return {}
+    forbidden = np.zeros((0, 2), dtype=np.int64) if problem.forbidden is None else problem.forbidden
+    if isinstance(problem, CostMatrix):
+        missing = ~(problem.finite | problem.upgraded_finite)
+        missing[forbidden[:, 0], forbidden[:, 1]] = True
+        forbidden = np.argwhere(missing)
+    if problem.allowed is None:
+        return {"forbidden": forbidden if len(forbidden) else None}
+    as_number = np.array([problem.shape[1], 1])
+    return {"allowed": problem.allowed[~np.isin(problem.allowed @ as_number, forbidden @ as_number)]}
+
+
+def _group_fields(problem: Problem, limits: Limits) -> dict[str, Any]:
+    if not limits.group_upgrades or problem.group is None:
+        return {}
+    index = {label: i for i, label in enumerate(limits.group_upgrades)}
+    group = np.array([index.get(label, -1) for label in problem.group], dtype=np.int64)
+    sizes = np.bincount(group[group >= 0], minlength=len(index)).tolist()
+    most = map(min, limits.group_upgrades.values(), sizes)
+    return {"group": group, "group_upgrades": np.fromiter(most, dtype=np.int64)}
+
+
+def _budget_fields(problem: Problem, limits: Limits) -> dict[str, Any]:
+    if limits.budget is None or problem.upgrade_price is None:
+        return {}
+    prices = problem.upgrade_price
+    budget = min(limits.budget // prices.unit, exact_sum(prices.integers))
+    return {"upgrade_price": prices.integers, "budget": budget, "money_unit": prices.unit}

@@ -1,0 +1,88 @@
+"""Arithmetic on arrays of integers that never wraps round.
+
+An `Integers` array is int64 while every magnitude is below 2⁶², so that one sum or difference is
+safe. Past that it holds Python ints. Products and long sums go through the functions here.
+"""
+
+import math
+import sys
+from fractions import Fraction
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Integers: TypeAlias = NDArray[Any]
+Indices: TypeAlias = NDArray[np.int64]
+Mask: TypeAlias = NDArray[np.bool_]
+Floats: TypeAlias = NDArray[np.float64]
+
+NARROW_BITS = 62
+
+
+def bits(values: Integers) -> int:
+    """The bit length of the largest magnitude."""
+    return max(int(values.max(initial=0)), -int(values.min(initial=0))).bit_length()
+
+
+def narrowest(values: Integers) -> Integers:
+    """The same integers, as int64 where that is safe."""
+    return values.astype(np.int64 if bits(values) <= NARROW_BITS else object, copy=False)
+
+
+def multiply(left: Integers, right: Integers | int) -> Integers:
+    """The exact product, with broadcasting."""
+    if isinstance(right, int):
+        if right == 1:
+            return left
+        right = narrowest(np.array(right, dtype=object))
+    wide = object in (left.dtype, right.dtype) or bits(left) + bits(right) > NARROW_BITS
+    product: Integers = (
+        left.astype(object, copy=False) * right.astype(object, copy=False) if wide else left * right
+    )
+    return product
+
+
+def exact_sum(values: Integers) -> int:
+    if values.dtype == object:
+        return int(values.sum())
+    return (int((values >> 31).sum()) << 31) + int((values & (2**31 - 1)).sum())
+
+
+def exact_dot(left: Integers, right: Integers) -> int:
+    return exact_sum(multiply(left, right))
+
+
+def exact_cumsum(values: Integers) -> Integers:
+    if values.dtype != object and bits(values) + len(values).bit_length() > NARROW_BITS:
+        values = values.astype(object)
+    return np.cumsum(values)
+
+
+def common_unit(*units: Fraction) -> Fraction:
+    """The largest number of which every argument is a whole multiple."""
+    return Fraction(math.gcd(*(u.numerator for u in units)), math.lcm(*(u.denominator for u in units)))
+
+
+def nearest_float(value: Fraction) -> float:
+    """Like `float`, but infinite past the range of floats."""
+    try:
+        return float(value)
+    except OverflowError:
+        return math.inf if value > 0 else -math.inf
+
+
+def float_below(value: Fraction) -> float:
+    """The largest float that is at most `value`."""
+    near = min(nearest_float(value), sys.float_info.max)
+    return math.nextafter(near, -math.inf) if near > value else near
+
+
+def to_floats(values: Integers, unit: Fraction = Fraction(1)) -> Floats:
+    """The nearest float to each `value * unit`."""
+    if bits(values) + unit.numerator.bit_length() <= 53 and unit.denominator.bit_length() <= 53:
+        return values.astype(np.float64) * unit.numerator / unit.denominator
+    try:
+        return np.asarray(values.astype(object) * unit.numerator / unit.denominator, dtype=np.float64)
+    except OverflowError:
+        return np.array([nearest_float(int(v) * unit) for v in values.flat]).reshape(values.shape)

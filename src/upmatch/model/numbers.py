@@ -1,0 +1,175 @@
+"""From whatever a caller passes to exact numbers, naming the first row that is not one."""
+
+import math
+import numbers
+import reprlib
+from collections.abc import Iterable, Mapping, Set
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from upmatch.model.column import Column
+from upmatch.model.errors import InputError
+from upmatch.model.integers import NARROW_BITS, Floats, Mask, narrowest
+
+Number: TypeAlias = int | float | Decimal | Fraction | np.integer[Any] | np.floating[Any]
+Numbers: TypeAlias = Column | Iterable[Number] | ArrayLike
+
+MAX_EXPONENT = 1000
+# Fractions with unrelated denominators need a common one whose length grows with their count.
+MAX_COLUMN_BITS = 2**33
+
+
+def to_number(value: object, name: str, *, typed: bool = True) -> Fraction:
+    """One exact number. A `typed` float means its shortest decimal, any other its binary value."""
+    if isinstance(value, bool | np.timedelta64) or not isinstance(value, numbers.Real | Decimal):
+        raise InputError(f"{name} must be a number, not {reprlib.repr(value)}")
+    if isinstance(value, numbers.Rational):
+        return Fraction(int(value.numerator), int(value.denominator))
+    if not (value.is_finite() if isinstance(value, Decimal) else -math.inf < value < math.inf):  # type: ignore[operator]
+        raise InputError(f"{name} must be finite, not {value}")
+    if isinstance(value, Decimal):
+        if value and abs(value.adjusted()) > MAX_EXPONENT:
+            raise InputError(f"{name} has an exponent beyond ±{MAX_EXPONENT}: {value:.3e}")
+        return Fraction(value) if value else Fraction(0)
+    return Fraction(str(value)) if typed else Fraction(*value.as_integer_ratio())  # type: ignore[attr-defined]
+
+
+def to_amount(value: object, name: str) -> Fraction:
+    """A typed number that is zero or more."""
+    amount = to_number(value, name)
+    if amount < 0:
+        raise InputError(f"{name} must be zero or more, not {value}")
+    return amount
+
+
+def to_count(value: object, name: str, *, least: int = 0) -> int:
+    count = to_number(value, name)
+    if count.denominator != 1 or count < least:
+        raise InputError(f"{name} must be a whole number, {least} or more, not {value}")
+    return int(count)
+
+
+def to_column(values: Numbers, name: str, *, typed: bool = False) -> Column:
+    """A private, exact copy of a list of numbers that are zero or more."""
+    array = values.integers if isinstance(values, Column) else _to_array(values, name)
+    if array.ndim != 1:
+        raise InputError(f"{name} must be one column of numbers, but has shape {array.shape}")
+    column = values if isinstance(values, Column) else _exact(array, name, typed)
+    if column.integers.min(initial=0) < 0:
+        row = int(np.argmax(column.integers < 0))
+        shown = column[row] if isinstance(values, Column) else array[row]
+        raise InputError(f"{name}[{row}] must be zero or more, not {shown}")
+    return column
+
+
+def to_matrix(values: Numbers | Iterable[Numbers], name: str) -> tuple[Column, Mask]:
+    """A table of numbers of any sign, and where it is finite. An `inf` is stored as zero."""
+    if isinstance(values, Column):
+        return values, np.ones(values.integers.shape, dtype=bool)
+    array = _to_array(values, name)
+    if array.shape == (0,):
+        array = array.reshape(0, 0)
+    if array.ndim != 2:
+        raise InputError(f"{name} must be a table, suppliers by customers, with rows of one length")
+    finite = ~np.vectorize(_is_infinity, otypes=[bool])(array) if array.dtype == object else array != math.inf
+    if not finite.all():
+        array = np.where(finite, array, 0)
+    return _exact(array, name, typed=False), finite
+
+
+def _is_infinity(value: object) -> bool:
+    return isinstance(value, float | np.floating | Decimal) and str(value) in ("inf", "Infinity")
+
+
+def _to_array(values: Any, name: str) -> NDArray[Any]:
+    """An array that holds each value unchanged: NumPy alone would round a mix of types to floats."""
+    if isinstance(values, str | bytes | Mapping | Set) or not (
+        isinstance(values, Iterable) or hasattr(values, "__array__")
+    ):
+        raise InputError(f"{name} must be a list or an array of numbers, not {type(values).__name__}")
+    if isinstance(values, np.ma.MaskedArray) and np.ma.is_masked(values):
+        raise InputError(f"{_place(name, values.shape, int(np.argmax(values.mask)))} is masked")
+    if hasattr(values, "dtypes") and hasattr(values, "columns") and len(set(map(str, values.dtypes))) > 1:
+        values = list(zip(*(values[label].to_list() for label in values.columns), strict=True))
+    elif hasattr(values, "to_list") and str(getattr(values, "dtype", "")).startswith(
+        ("Decimal", "Int128", "UInt128")
+    ):
+        values = values.to_list()
+    if hasattr(values, "__array__"):
+        return np.asarray(values)
+    try:
+        array = np.array(list(values), dtype=object)
+    except ValueError:
+        raise InputError(f"{name} has rows of different lengths") from None
+    kinds = set(map(type, array.flat))
+    if kinds <= {int}:
+        return narrowest(array)
+    return array.astype(np.float64) if kinds == {float} else array
+
+
+def _place(name: str, shape: tuple[int, ...], flat_index: int) -> str:
+    return f"{name}[{', '.join(str(i) for i in np.unravel_index(flat_index, shape))}]"
+
+
+def _exact(array: NDArray[Any], name: str, typed: bool) -> Column:
+    if array.dtype.kind in "iu" or array.size == 0:
+        return Column(
+            np.array(narrowest(array) if array.size else array.astype(np.int64), order="C"), whole=True
+        )
+    if array.dtype.kind == "f" and array.dtype.itemsize <= 8 and np.isfinite(array).all():
+        if not typed:
+            return _from_binary(array.astype(np.float64, order="C"))
+        if column := _from_short_decimals(array):
+            return column
+    return _from_objects(array, name, typed)
+
+
+def _from_binary(values: Floats) -> Column:
+    fraction, exponent = np.frexp(values)
+    mantissa = np.ldexp(fraction, 53).astype(np.int64)
+    nonzero = mantissa != 0
+    if not nonzero.any():
+        return Column(mantissa)
+    trailing_zeros = np.where(nonzero, np.frexp((mantissa & -mantissa).astype(np.float64))[1] - 1, 0)
+    lowest_bit = exponent - 53 + trailing_zeros
+    scale = int(lowest_bit[nonzero].min())
+    if int(exponent[nonzero].max()) - scale <= NARROW_BITS:
+        integers = np.ldexp(values, -scale).astype(np.int64)
+    else:
+        shift = np.where(nonzero, lowest_bit - scale, 0)
+        integers = (mantissa >> trailing_zeros).astype(object) << shift.astype(object)
+    return Column(integers, Fraction(2) ** scale)
+
+
+def _from_short_decimals(values: NDArray[Any]) -> Column | None:
+    """The shortest decimals, if a few places hold them all. So few digits name a float uniquely."""
+    digits = np.finfo(values.dtype).precision
+    doubles = values.astype(np.float64)
+    for places in range(digits + 1):
+        scaled = np.rint(doubles * 10.0**places)
+        if np.abs(scaled).max() >= 10.0**digits:
+            break
+        if np.array_equal((scaled / 10.0**places).astype(values.dtype), values):
+            return Column(scaled.astype(np.int64), Fraction(1, 10**places))
+    return None
+
+
+def _from_objects(array: NDArray[Any], name: str, typed: bool) -> Column:
+    exact: list[Fraction] = []
+    try:
+        for value in array.flat:
+            exact.append(to_number(value, "", typed=typed))
+    except InputError as error:
+        raise InputError(f"{_place(name, array.shape, len(exact))}{error}") from None
+    denominator = 1
+    for other in {value.denominator for value in exact}:
+        denominator = math.lcm(denominator, other)
+        if denominator.bit_length() * len(exact) > MAX_COLUMN_BITS:
+            raise InputError(f"{name} has too many different denominators to hold exactly; pass floats")
+    integers = np.array([v.numerator * (denominator // v.denominator) for v in exact], dtype=object)
+    whole = denominator == 1 and not any(isinstance(value, float | np.floating) for value in array.flat)
+    return Column(narrowest(integers).reshape(array.shape), Fraction(1, denominator), whole)

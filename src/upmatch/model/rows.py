@@ -1,0 +1,95 @@
+"""Checks of the arguments that are not numbers: names, group labels, indices and pairs."""
+
+import reprlib
+from collections.abc import Hashable, Iterable, Sized
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from upmatch.model.errors import InputError
+from upmatch.model.integers import Indices
+
+Names: TypeAlias = tuple[str, ...]
+Pairs: TypeAlias = Iterable[tuple[int, int]] | ArrayLike
+
+
+def check_length(values: Sized, name: str, count: int, rows: str) -> None:
+    if len(values) != count:
+        raise InputError(f"{name} has {len(values)} rows, but there are {count} {rows}")
+
+
+def to_names(values: Iterable[object] | None, name: str, count: int, rows: str) -> Names | None:
+    if values is None:
+        return None
+    names = tuple(map(str, _to_list(values, name)))
+    check_length(names, name, count, rows)
+    return names
+
+
+def to_labels(values: Iterable[Hashable] | None, count: int, rows: str) -> tuple[Hashable, ...] | None:
+    if values is None:
+        return None
+    labels = tuple(_to_list(values, "group"))
+    check_length(labels, "group", count, rows)
+    for row, label in enumerate(labels):
+        try:
+            hash(label)
+            usable = bool(label == label)
+        except TypeError:
+            usable = False
+        if not usable:
+            raise InputError(f"group[{row}] must be a label such as a string, not {reprlib.repr(label)}")
+    return labels
+
+
+def to_indices(values: Iterable[int] | ArrayLike, name: str, count: int, rows: str) -> Indices:
+    """Distinct indices, ascending."""
+    indices = _to_index_array(values, name)
+    if indices.ndim != 1:
+        raise InputError(f"{name} must be a list of indices")
+    _check_range(indices, name, count, rows)
+    return np.flatnonzero(np.bincount(indices, minlength=count))
+
+
+def to_pairs(values: Pairs | None, name: str, suppliers: int, customers: int) -> Indices | None:
+    """Distinct (supplier, customer) rows, sorted."""
+    if values is None:
+        return None
+    pairs = _to_index_array(values, name)
+    if pairs.size == 0:
+        return pairs.reshape(0, 2)
+    if pairs.ndim != 2 or pairs.shape[1] != 2:
+        raise InputError(f"{name} must be a list of (supplier, customer) pairs")
+    _check_range(pairs[:, 0], name, suppliers, "suppliers")
+    _check_range(pairs[:, 1], name, customers, "customers")
+    return np.column_stack(np.divmod(np.unique(pairs[:, 0] * customers + pairs[:, 1]), customers))
+
+
+def _to_list(values: Any, name: str) -> list[Any]:
+    if isinstance(values, str | bytes) or not isinstance(values, Iterable):
+        raise InputError(f"{name} must be a list, not {type(values).__name__}")
+    for method in ("to_pylist", "tolist"):
+        if hasattr(values, method):
+            return list(getattr(values, method)())
+    return list(values)
+
+
+def _to_index_array(values: Any, name: str) -> Indices:
+    listed = values if hasattr(values, "__array__") else _to_list(values, name)
+    try:
+        array = np.asarray(listed)
+    except ValueError:
+        raise InputError(f"{name} has rows of different lengths") from None
+    if array.size and array.dtype.kind not in "iu":
+        raise InputError(f"{name} must hold indices, which are whole numbers from 0: {reprlib.repr(listed)}")
+    return array.astype(np.int64)
+
+
+def _check_range(indices: Indices, name: str, count: int, rows: str) -> None:
+    outside = (indices < 0) | (indices >= count)
+    if outside.any():
+        row = int(np.argmax(outside))
+        raise InputError(
+            f"{name}[{row}] names index {indices[row]}, but there are {count} {rows}, counted from 0"
+        )
