@@ -1,0 +1,132 @@
+"""`solve`, and its choice of method."""
+
+import importlib
+import math
+from collections.abc import Callable, Hashable, Iterable, Mapping
+from fractions import Fraction
+from typing import Any, Literal, TypedDict, Unpack, get_args, overload
+
+from upmatch.model.answer import Answer, make_plan
+from upmatch.model.control import DEFAULT_SEED, Control, Progress
+from upmatch.model.errors import InfeasibleError, InputError
+from upmatch.model.instance import Instance, make_instance
+from upmatch.model.limits import to_limits
+from upmatch.model.numbers import Number, to_amount, to_count
+from upmatch.model.plans import Interrupted, Plan, SchedulePlan
+from upmatch.model.problems import Problem, Scheduling, check_problem
+
+Method = Literal["auto", "flow", "chord", "lp", "mip", "algebraic", "greedy"]
+_METHODS_FOR_VARIANTS = ("mip", "algebraic")
+
+
+class _Options(TypedDict, total=False):
+    supplier_upgrades: int | None
+    customer_upgrades: int | None
+    group_upgrades: Mapping[Any, int] | None
+    budget: Number | None
+    charge: Number | None
+    method: Method
+    time_limit: float | None
+    gap: float
+    seed: int | None
+    progress: Callable[[Progress], object] | None
+
+
+@overload
+def solve(problem: Scheduling, upgrades: int | None = None, **options: Unpack[_Options]) -> SchedulePlan: ...
+@overload
+def solve(problem: Problem, upgrades: int | None = None, **options: Unpack[_Options]) -> Plan: ...
+def solve(
+    problem: Problem,
+    upgrades: int | None = None,
+    *,
+    supplier_upgrades: int | None = None,
+    customer_upgrades: int | None = None,
+    group_upgrades: Mapping[Hashable, int] | None = None,
+    budget: Number | None = None,
+    charge: Number | None = None,
+    method: Method = "auto",
+    time_limit: float | None = None,
+    gap: float = 0.0,
+    seed: int | None = None,
+    progress: Callable[[Progress], object] | None = None,
+) -> Plan:
+    """The best plan with at most `upgrades` upgrades, and within any other limit that is given.
+
+    `charge` is added to the total for each upgrade. The search ends early after `time_limit`
+    seconds, or once the plan is proved within the relative `gap` of the best.
+
+    >>> from upmatch import Assignment
+    >>> solve(Assignment(cost=[5, 3, 10], upgraded_cost=[1, 0, 3], demand=[1, 2, 3]), upgrades=2)
+    Plan(optimal, total=11, upgrades=2)
+    """
+    check_problem(problem)
+    control = make_control(time_limit=time_limit, gap=gap, seed=seed, progress=progress)
+    limits = to_limits(
+        problem,
+        upgrades=upgrades,
+        supplier_upgrades=supplier_upgrades,
+        customer_upgrades=customer_upgrades,
+        group_upgrades=group_upgrades,
+        budget=budget,
+        charge=charge,
+    )
+    instance = make_instance(problem, limits)
+    control.unit = instance.unit
+    method = _choose_method(method, instance)
+    check_feasible(problem, instance)
+    try:
+        # Imported on demand: SciPy, HiGHS and FLINT take longer to load than most problems to solve.
+        answer: Answer = importlib.import_module(f"upmatch.solvers.{method}").solve(instance, control)
+    except KeyboardInterrupt:
+        if control.best is None:
+            raise
+        raise Interrupted(make_plan(problem, limits, instance, control.best, method)) from None
+    return make_plan(problem, limits, instance, answer, method)
+
+
+def make_control(
+    *,
+    time_limit: float | None = None,
+    gap: float = 0.0,
+    seed: int | None = None,
+    progress: Callable[[Progress], object] | None = None,
+) -> Control:
+    """Check a caller's options, and start the clock."""
+    if progress is not None and not callable(progress):
+        raise InputError(f"progress must be a function, not {type(progress).__name__}")
+    unlimited = time_limit is None or time_limit == math.inf
+    return Control(
+        time_limit=math.inf if unlimited else float(to_amount(time_limit, "time_limit")),
+        gap=float(min(to_amount(gap, "gap"), Fraction(2))),
+        seed=DEFAULT_SEED if seed is None else to_count(seed, "seed"),
+        progress=progress,
+    )
+
+
+def check_feasible(problem: Problem, instance: Instance) -> None:
+    """Raise `InfeasibleError` unless every customer can have a supplier of its own."""
+    if instance.customers > instance.suppliers:
+        raise InfeasibleError(
+            f"there are {instance.customers} customers but only {instance.suppliers} suppliers,"
+            " and each customer needs its own",
+            range(instance.customers),
+            range(instance.suppliers),
+        )
+
+
+def _choose_method(method: Method, instance: Instance) -> Method:
+    if method not in get_args(Method):
+        raise InputError(f"method must be one of {_quoted(get_args(Method))}, not {method!r}")
+    if method == "auto":
+        return "flow" if instance.is_plain else "mip"
+    if not instance.is_plain and method not in _METHODS_FOR_VARIANTS:
+        raise InputError(
+            f"method {method!r} takes no forbidden pairs, cost matrix, upgraded demands, group limits or"
+            f" budget; these methods do: {_quoted(_METHODS_FOR_VARIANTS)}"
+        )
+    return method
+
+
+def _quoted(names: Iterable[str]) -> str:
+    return ", ".join(map(repr, names))

@@ -1,0 +1,200 @@
+"""`verify`: check a plan against its problem, in plain Python and exact arithmetic."""
+
+import math
+from collections import Counter
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+
+from upmatch.model.errors import InputError, VerificationError
+from upmatch.model.plans import Plan, Proof, SchedulePlan, Status
+from upmatch.model.problems import Problem, Scheduling, check_problem
+from upmatch.proof.bound import certified_bound
+from upmatch.proof.terms import Terms, read_terms
+
+
+@dataclass(frozen=True)
+class Verification:
+    """What `verify` proved: the plan keeps its limits, costs `total`, and none costs less than `bound`.
+
+    `unchecked` lists the plan's claims that rest on something other than a certificate.
+    """
+
+    total: Fraction
+    bound: Fraction | None
+    unchecked: tuple[str, ...] = ()
+
+    @property
+    def optimal(self) -> bool:
+        return self.bound == self.total
+
+
+def verify(problem: Problem, plan: Plan) -> Verification:
+    """Check the plan's limits, total and certificate, or raise `VerificationError`.
+
+    >>> from upmatch import Assignment, solve
+    >>> problem = Assignment(cost=[5, 3, 10], upgraded_cost=[1, 0, 3], demand=[1, 2, 3])
+    >>> verify(problem, solve(problem, upgrades=2)).optimal
+    True
+    """
+    check_problem(problem)
+    if not isinstance(plan, Plan):
+        raise InputError(f"plan must be a Plan, not {type(plan).__name__}")
+    terms = read_terms(problem)
+    upgraded = set(_distinct(plan.upgraded, terms.suppliers, "upgraded", "supplier"))
+    upgradable_customers = terms.customers * (len(terms.demand) - 1)
+    customers = set(
+        _distinct(plan.upgraded_customers, upgradable_customers, "upgraded_customers", "customer")
+    )
+    _check_limits(problem, plan, upgraded, len(customers))
+
+    total = _assignment_total(terms, plan, upgraded, customers)
+    if isinstance(problem, Scheduling):
+        by_slots, total = total, _schedule_total(problem, terms, plan, upgraded)
+        _require(terms.rounded or by_slots == total, "supplier_of does not describe the plan's schedule")
+    total += (plan.limits.charge or 0) * (len(upgraded) + len(customers))
+    _require(
+        plan.exact_total == total,
+        f"the plan claims a total of {_show(plan.exact_total)}, but costs {_show(total)}",
+    )
+    _require(
+        _is_rounded(plan.total, total), f"the plan claims a total of {plan.total}, but costs {_show(total)}"
+    )
+    return _check_proof(problem, terms, plan, total)
+
+
+def _require(holds: bool, fault: str) -> None:
+    if not holds:
+        raise VerificationError(fault)
+
+
+def _ratio(numerator: int, denominator: int) -> float:
+    try:
+        return numerator / denominator
+    except OverflowError:
+        return math.inf if numerator > 0 else -math.inf
+
+
+def _is_rounded(shown: float, exact: Fraction) -> bool:
+    return shown == (exact if isinstance(shown, int) else _ratio(exact.numerator, exact.denominator))
+
+
+def _show(number: Fraction) -> str:
+    short = max(abs(number.numerator), number.denominator) < 10**60
+    return str(number) if short else f"about {_ratio(number.numerator, number.denominator)}"
+
+
+def _indices(values: object, count: int, name: str, row: str) -> list[int]:
+    array = np.asarray(values)
+    _require(array.ndim == 1 and (array.size == 0 or array.dtype.kind in "iu"), f"{name} must list indices")
+    indices: list[int] = array.tolist()
+    for index in (min(indices), max(indices)) if indices else ():
+        _require(0 <= index < count, f"{name} names {row} {index}, which the problem does not offer")
+    return indices
+
+
+def _distinct(values: object, count: int, name: str, row: str) -> list[int]:
+    indices = _indices(values, count, name, row)
+    if len(set(indices)) < len(indices):
+        raise VerificationError(f"{name} uses {row} {Counter(indices).most_common(1)[0][0]} twice")
+    return indices
+
+
+def _check_limits(problem: Problem, plan: Plan, upgraded: set[int], customers: int) -> None:
+    limits = plan.limits
+    uses: list[tuple[str, int | Fraction, int | Fraction | None]] = [
+        ("upgrades", len(upgraded) + customers, limits.upgrades),
+        ("supplier_upgrades", len(upgraded), limits.supplier_upgrades),
+        ("customer_upgrades", customers, limits.customer_upgrades),
+    ]
+    if limits.budget is not None:
+        if problem.upgrade_price is None:
+            raise VerificationError("the plan has a budget, but the problem has no upgrade_price")
+        prices = problem.upgrade_price.integers.tolist()
+        uses.append(("budget", sum(prices[i] for i in upgraded) * problem.upgrade_price.unit, limits.budget))
+    if limits.group_upgrades:
+        if problem.group is None:
+            raise VerificationError("the plan has group limits, but the problem has no groups")
+        counts = Counter(problem.group[i] for i in upgraded)
+        uses += ((f"group_upgrades[{g!r}]", counts[g], most) for g, most in limits.group_upgrades.items())
+    for name, used, limit in uses:
+        _require(limit is None or used <= limit, f"the plan uses {used} where the limit {name} is {limit}")
+
+
+def _assignment_total(terms: Terms, plan: Plan, upgraded: set[int], customers: set[int]) -> Fraction:
+    supplier_of = _distinct(plan.supplier_of, terms.suppliers, "supplier_of", "supplier")
+    _require(
+        len(supplier_of) == terms.customers,
+        f"the plan serves {len(supplier_of)} of {terms.customers} customers",
+    )
+    total = 0
+    for customer, supplier in enumerate(supplier_of):
+        cost = terms.pair_cost(supplier, customer, supplier in upgraded, customer in customers)
+        if cost is None:
+            raise VerificationError(
+                f"supplier {supplier} may not serve customer {customer} as the plan has it"
+            )
+        total += cost
+    return total * terms.unit
+
+
+def _schedule_total(problem: Scheduling, terms: Terms, plan: Plan, upgraded: set[int]) -> Fraction:
+    """Run each machine's jobs back to back, and add up their completion times."""
+    if not isinstance(plan, SchedulePlan):
+        raise VerificationError("the problem is a schedule, but the plan is not")
+    machine = _indices(plan.machine, problem.machines, "machine", "machine")
+    position = _indices(plan.position, terms.suppliers, "position", "position")
+    start, end = np.asarray(plan.start).tolist(), np.asarray(plan.end).tolist()
+    lengths = {len(machine), len(position), len(start), len(end)}
+    _require(lengths == {terms.suppliers}, "the plan needs a machine, position, start and end for each job")
+    queues = {index: [-1] * load for index, load in Counter(machine).items()}
+    for job, (index, place) in enumerate(zip(machine, position, strict=True)):
+        if place >= len(queues[index]) or queues[index][place] >= 0:
+            raise VerificationError(f"job {job} has no position of its own in the queue of machine {index}")
+        queues[index][place] = job
+
+    total = Fraction(0)
+    for index, queue in queues.items():
+        pace = problem.time.unit / (problem.speeds[index] if problem.speeds else 1)
+        numerator, denominator = pace.as_integer_ratio()
+        work, completions, clock = 0, 0, 0.0
+        for job in queue:
+            work += terms.cost[job in upgraded][job] or 0
+            completions += work
+            if isinstance(end[job], int):
+                on_time = end[job] * denominator == work * numerator
+            else:
+                on_time = end[job] == _ratio(work * numerator, denominator)
+            if not on_time or start[job] != clock:
+                raise VerificationError(f"job {job} does not run from {start[job]} to {end[job]}")
+            clock = end[job]
+        total += completions * pace
+    return total
+
+
+def _check_proof(problem: Problem, terms: Terms, plan: Plan, total: Fraction) -> Verification:
+    claimed = plan.exact_bound
+    _require(
+        plan.status in list(Status) and plan.proof in list(Proof), "the plan has an unknown status or proof"
+    )
+    _require(claimed <= total, f"the bound {_show(claimed)} is above the total {_show(total)}")
+    _require(
+        plan.status != Status.OPTIMAL or claimed == total,
+        "the plan is called optimal, but its bound is lower",
+    )
+    _require(
+        plan.bound <= claimed or (claimed == total and plan.bound == plan.total),
+        f"the bound {plan.bound} is above the exact bound {_show(claimed)}",
+    )
+    proved = (
+        None if plan.certificate is None else certified_bound(problem, terms, plan.limits, plan.certificate)
+    )
+    if proved is not None and proved >= claimed:
+        return Verification(total, proved)
+    if plan.proof == Proof.CERTIFICATE:
+        if proved is None:
+            raise VerificationError("the plan claims an exact proof, but has no certificate")
+        raise VerificationError(f"the certificate proves a bound of {_show(proved)}, not {_show(claimed)}")
+    source = "HiGHS, within its tolerances" if plan.proof == Proof.HIGHS else "a randomised method"
+    return Verification(total, proved, (f"the bound {plan.bound} rests on {source}",))

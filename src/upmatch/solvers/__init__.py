@@ -1,0 +1,1 @@
+"""One method a module. Each has `solve(instance, control) -> Answer`."""
