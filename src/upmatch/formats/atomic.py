@@ -1,0 +1,55 @@
+"""Write a file whole, or not at all."""
+
+import os
+import stat
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from upmatch.model.errors import InputError
+
+
+@contextmanager
+def whole_file(path: str | os.PathLike[str]) -> Iterator[Path]:
+    """Give an empty file to write to, which takes the place of `path` if the block ends without an error.
+
+    The draft has the suffix of `path`. A symbolic link is followed, and an older file's permissions are kept.
+    """
+    target = check_writable(path)
+    draft = target.with_name(f".upmatch-{os.urandom(6).hex()}{Path(path).suffix}")
+    try:
+        draft.touch(exist_ok=False)
+        if target.exists():
+            draft.chmod(stat.S_IMODE(target.stat().st_mode))
+        yield draft
+        with draft.open("rb+") as written:
+            os.fsync(written.fileno())
+        draft.replace(target)
+    except OSError as error:
+        raise _refusal(path, error.strerror or str(error)) from error
+    finally:
+        with suppress(OSError):
+            draft.unlink()
+
+
+def check_writable(path: str | os.PathLike[str]) -> Path:
+    """The real place of `path`, or an `InputError` if no file can be put there. Nothing is touched."""
+    try:
+        target = Path(os.path.realpath(path))
+        if not target.parent.is_dir():
+            raise _refusal(path, f"there is no folder {target.parent}")
+        with suppress(FileNotFoundError):
+            mode = target.stat().st_mode
+            if not stat.S_ISREG(mode):
+                raise _refusal(path, "it is a folder" if stat.S_ISDIR(mode) else "it is not a regular file")
+            if not os.access(target, os.W_OK):
+                raise _refusal(path, "it is read-only")
+    except OSError as error:
+        raise _refusal(path, error.strerror or str(error)) from error
+    if not os.access(target.parent, os.W_OK | os.X_OK):
+        raise _refusal(path, "its folder is read-only")
+    return target
+
+
+def _refusal(path: str | os.PathLike[str], cause: str) -> InputError:
+    return InputError(f"cannot write {os.fspath(path)}: {cause}")
