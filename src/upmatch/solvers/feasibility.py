@@ -1,0 +1,80 @@
+"""Whether every customer can have a supplier of its own, and if not, who is to blame.
+
+By Hall's theorem there is no such matching exactly when some customers have fewer suppliers between
+them than their number. The alternating paths from a customer that a largest matching leaves out
+reach such a set, and no part of it is one.
+
+Under a list of forbidden pairs, those customers and the suppliers that none of them may use number
+more than n together. So one of the two sets consists of rows that are barred from over half of n,
+and only such rows need their usable pairs listed: memory is linear in the input.
+"""
+
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import breadth_first_order, maximum_bipartite_matching
+
+from upmatch.model.instance import Instance, mask_of
+from upmatch.model.integers import Indices, Mask
+
+
+def hall_violator(instance: Instance) -> tuple[Indices, Indices] | None:
+    """Some customers, and the too few suppliers that they have between them. Limits are not read."""
+    suppliers, customers = instance.suppliers, instance.customers
+    if instance.allowed is not None:
+        return _crowded(instance.allowed[:, ::-1], (customers, suppliers))
+    supplier, customer = (
+        np.zeros((2, 0), dtype=np.int64) if instance.forbidden is None else instance.forbidden.T
+    )
+    if customers > suppliers and not len(supplier):
+        return np.arange(suppliers + 1), np.arange(suppliers)
+
+    choosy, usable = _mostly_barred(customer, supplier, (customers, suppliers), suppliers)
+    if found := _crowded(np.argwhere(usable), usable.shape):
+        return choosy[found[0]], found[1]
+
+    idle = suppliers - customers
+    choosy, usable = _mostly_barred(supplier, customer, (suppliers, customers), suppliers)
+    if idle < 0:
+        blamed = np.arange(suppliers + 1)
+    elif found := _crowded(np.argwhere(usable), usable.shape, spare=idle):
+        blamed = np.flatnonzero(~mask_of(found[1], customers))[: suppliers - len(found[0]) + 1]
+    else:
+        return None
+    barred = np.bincount(supplier[mask_of(blamed, customers)[customer]], minlength=suppliers)
+    return blamed, np.flatnonzero(barred < len(blamed))
+
+
+def largest_matching(row: Indices, column: Indices, shape: tuple[int, ...]) -> Indices:
+    """For each row its column, or -1."""
+    if not len(row):
+        return np.full(shape[0], -1)
+    return maximum_bipartite_matching(_graph(row, column, shape), perm_type="column").astype(np.int64)
+
+
+def _mostly_barred(row: Indices, column: Indices, shape: tuple[int, int], size: int) -> tuple[Indices, Mask]:
+    """The rows with more than size / 2 forbidden pairs, and the columns that each may use."""
+    chosen = 2 * np.bincount(row, minlength=shape[0]) > size
+    usable = np.ones((int(chosen.sum()), shape[1]), dtype=bool)
+    usable[(np.cumsum(chosen) - 1)[row[chosen[row]]], column[chosen[row]]] = False
+    return np.flatnonzero(chosen), usable
+
+
+def _crowded(pairs: Indices, shape: tuple[int, ...], spare: int = 0) -> tuple[Indices, Indices] | None:
+    """Rows that outnumber their columns by more than `spare`, and those columns."""
+    (row, column), (rows, columns) = pairs.T, shape
+    column_of = largest_matching(row, column, shape)
+    left_out = np.flatnonzero(column_of < 0)
+    if len(left_out) <= spare:
+        return None
+    starts = left_out[np.argsort(np.bincount(row, minlength=rows)[left_out], kind="stable")[: spare + 1]]
+    root = rows  # leads to every start, and stands in as the owner of unmatched columns
+    owner = np.full(columns, root)
+    owner[column_of[column_of >= 0]] = np.flatnonzero(column_of >= 0)
+    steps = _graph(np.r_[row, np.full(len(starts), root)], np.r_[owner[column], starts], (rows + 1, rows + 1))
+    reached = np.sort(breadth_first_order(steps, root, return_predecessors=False)[1:]).astype(np.int64)
+    return reached, np.unique(column[mask_of(reached, rows)[row]])
+
+
+def _graph(row: Indices, column: Indices, shape: tuple[int, ...]) -> "csr_array[np.float64]":
+    indices = row.astype(np.int32), column.astype(np.int32)
+    return csr_array((np.ones(len(row)), indices), shape=(shape[0], shape[1]))
