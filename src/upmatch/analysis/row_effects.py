@@ -1,0 +1,86 @@
+"""What each single upgrade is worth, while the plan's other upgrades are kept."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+
+from upmatch.analysis.rescoring import Rescorer
+from upmatch.model.column import Column, align
+from upmatch.model.errors import InfeasibleError, InputError
+from upmatch.model.frozen import Frozen
+from upmatch.model.instance import mask_of
+from upmatch.model.integers import Indices, Mask, common_unit, narrowest
+from upmatch.model.plans import Plan, no_indices
+
+_MOST_RESOLVED_ROWS = 400
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Effects(Frozen):
+    """How the total changes if one row's upgrade is dropped, or added if the plan has none for it.
+
+    Charges count, limits do not, and the assignment is made afresh. A negative change is a saving.
+    `essential` lists the suppliers whose change would leave a customer unserved; theirs is given as 0.
+    """
+
+    change: Column  # for each supplier or job
+    customer_change: Column | None = None  # where customers upgrade too
+    essential: Indices
+
+    def __repr__(self) -> str:
+        return f"Effects({self.change!r})"
+
+
+def effects(plan: Plan) -> Effects:
+    """For each row, what dropping its upgrade, or adding it, would change with the others kept.
+
+    With forbidden pairs, a cost matrix or upgraded demands, each row takes a solve of its own, so
+    more than 400 rows are refused with an `InputError`.
+
+    >>> from upmatch import Assignment, solve
+    >>> plan = solve(Assignment(cost=[5, 3, 10], upgraded_cost=[1, 0, 3], demand=[1, 2, 3]), upgrades=2)
+    >>> plan.upgraded, effects(plan).change
+    (array([1, 2]), Column([-6,  9,  9]))
+    """
+    scorer = Rescorer(plan)
+    if scorer.line is None:
+        return _by_resolving(plan, scorer)
+    upgraded = mask_of(plan.upgraded, scorer.instance.suppliers)
+    change = scorer.line.flips(upgraded)
+    if scorer.charge:
+        change, charges = align(change, Column(np.where(upgraded, -1, 1), scorer.charge))
+        change = Column(narrowest(change.integers + charges.integers), change.unit)
+    whole = isinstance(plan.total, int)
+    return Effects(change=Column(change.integers, change.unit, whole), essential=no_indices())
+
+
+def _by_resolving(plan: Plan, scorer: Rescorer) -> Effects:
+    suppliers = scorer.instance.suppliers
+    two_sided = scorer.instance.upgraded_demand is not None
+    rows = suppliers + scorer.instance.customers * two_sided
+    if rows > _MOST_RESOLVED_ROWS:
+        raise InputError(
+            "with forbidden pairs, a cost matrix or upgraded demands, each row's effect takes a solve of its"
+            f" own: that is done for up to {_MOST_RESOLVED_ROWS} rows, not {rows:,}. Use total_of for a few"
+        )
+
+    def total(chosen: Mask) -> Fraction:
+        return scorer.total(np.flatnonzero(chosen[:suppliers]), np.flatnonzero(chosen[suppliers:]))
+
+    chosen = mask_of(np.concatenate([plan.upgraded, suppliers + plan.upgraded_customers]), rows)
+    kept = total(chosen)
+    changes, essential = [Fraction(0)] * rows, []
+    for row in range(rows):
+        try:
+            changes[row] = total(chosen ^ (np.arange(rows) == row)) - kept
+        except InfeasibleError:
+            essential.append(row)
+    unit = common_unit(Fraction(1), *changes)
+    integers = narrowest(np.array([int(change / unit) for change in changes], dtype=object))
+    whole = isinstance(plan.total, int)
+    return Effects(
+        change=Column(integers[:suppliers], unit, whole),
+        customer_change=Column(integers[suppliers:], unit, whole) if two_sided else None,
+        essential=np.array(essential, dtype=np.int64),
+    )

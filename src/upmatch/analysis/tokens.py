@@ -1,0 +1,84 @@
+"""Totals of many sets of upgrades, where any supplier may serve any customer at cost × demand.
+
+Each supplier puts a token on the number line, at its upgraded or its regular cost. With the demands
+falling, d[0] ≥ d[1] ≥ ..., padded with zeros, and N(t) tokens at or left of t, the best assignment
+costs ∫ (d[N(t)] + d[N(t) + 1] + ...) dt. So one sort of the 2n costs serves every set of upgrades,
+in O(n) each, and prefix sums along the line price the move of each single token.
+"""
+
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+
+from upmatch.model.column import Column
+from upmatch.model.instance import Instance
+from upmatch.model.integers import Indices, Integers, Mask, bits, exact_cumsum, exact_dot, multiply, narrowest
+from upmatch.model.problems import Assignment, Problem, supplier_costs
+
+_FLOAT_BITS = 1000
+
+
+def ascending(values: Integers) -> Indices:
+    """A stable `argsort` that is quick for Python ints too: floats order all but the near ties."""
+    if values.dtype != object:
+        return np.argsort(values, kind="stable")
+    try:
+        keys = values.astype(np.float64)
+    except OverflowError:
+        keys = (values >> (bits(values) - _FLOAT_BITS)).astype(np.float64)
+    order = np.argsort(keys, kind="stable")
+    same = np.diff(keys[order]) == 0
+    tied = np.flatnonzero(np.append(same, False) | np.append(False, same)) if same.any() else order[:0]
+    order[tied] = order[tied][np.argsort(values[order[tied]], kind="stable")]
+    return order
+
+
+@dataclass(frozen=True)
+class TokenLine:
+    """The costs as the caller gave them, so an upgrade may make a row worse."""
+
+    costs: Integers  # all 2n, ascending
+    origin: Indices  # for each of them, i for supplier i's regular cost and n + i for its upgraded one
+    demand: Integers  # falling, one for each customer
+    unit: Fraction
+
+    @classmethod
+    def of(cls, problem: Problem, instance: Instance) -> "TokenLine":
+        regular, upgraded = supplier_costs(problem)
+        if isinstance(problem, Assignment):
+            demand = Column(problem.demand.integers[ascending(problem.demand.integers)], problem.demand.unit)
+        else:
+            assert instance.slots is not None
+            demand = instance.slots.demand
+        costs = np.concatenate([regular.integers, upgraded.integers])
+        origin = ascending(costs)
+        return cls(costs[origin], origin, demand.integers[::-1], regular.unit * demand.unit)
+
+    def total(self, upgraded: Mask) -> Fraction:
+        """The best total with just these upgrades, without charges."""
+        tokens = self.costs[self._has_token(upgraded)]
+        return exact_dot(tokens[: len(self.demand)], self.demand) * self.unit
+
+    def flips(self, upgraded: Mask) -> Column:
+        """For each supplier, what the total gains if its token alone moves to its other cost."""
+        count = len(upgraded)
+        place = np.empty_like(self.origin)
+        place[self.origin] = np.arange(2 * count)
+        here = np.where(upgraded, place[count:], place[:count])
+        there = np.where(upgraded, place[:count], place[count:])
+
+        tokens = np.cumsum(self._has_token(upgraded))[:-1]
+        lengths = np.diff(self.costs)
+        demand = np.zeros(count + 2, dtype=self.demand.dtype)  # demand[N] is d[N − 1]
+        demand[1 : len(self.demand) + 1] = self.demand
+        change = np.zeros(count, dtype=np.int64)
+        for moves, weights in ((there > here, demand[tokens]), (there < here, demand[tokens + 1])):
+            if moves.any():
+                integral = exact_cumsum(np.append(0, multiply(lengths, weights)))
+                change = change.astype(np.result_type(change, integral), copy=False)
+                change[moves] = integral[there[moves]] - integral[here[moves]]
+        return Column(narrowest(change), self.unit)
+
+    def _has_token(self, upgraded: Mask) -> Mask:
+        return np.concatenate([~upgraded, upgraded])[self.origin]
