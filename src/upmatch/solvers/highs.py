@@ -127,9 +127,11 @@ def optimise(
             if "error" in message:
                 raise HighsError(f"HiGHS failed: {message['error']}")
             if "x" in message:
-                best = replace(best, x=np.where(integer, np.rint(message["x"]), message["x"]))
-                if on_solution and best.x is not None and "status" not in message:
-                    on_solution(best.x)
+                x: Floats = message["x"]
+                x[integer] = np.rint(x[integer])
+                best = replace(best, x=x)
+                if on_solution and "status" not in message:
+                    on_solution(x)
             if math.isfinite(message.get("bound", math.nan)):
                 best = replace(best, bound=Fraction(message["bound"]) * unit)
                 if on_bound and best.bound is not None and "status" not in message:

@@ -59,11 +59,12 @@ class Variables:
         self, instance: Instance, supplier_of: Indices, upgraded: Indices, upgraded_customers: Indices
     ) -> Floats:
         """The reverse of `plan`. It has fewer ones than customers if the plan needs other variables."""
-        return (
+        used: Mask = (
             (supplier_of[self.customer] == self.supplier)
             & (mask_of(upgraded, instance.suppliers)[self.supplier] == self.upgraded)
             & (mask_of(upgraded_customers, instance.customers)[self.customer] == self.customer_upgraded)
-        ).astype(np.float64)
+        )
+        return used.astype(np.float64)
 
 
 def count_variables(instance: Instance) -> int:

@@ -1,0 +1,169 @@
+"""The paper's methods with their steps on record, and its rounding of a vertex that the caller supplies."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Literal
+
+import numpy as np
+
+from upmatch.api import check_feasible
+from upmatch.model.answer import Answer, make_plan
+from upmatch.model.control import Control
+from upmatch.model.errors import InputError
+from upmatch.model.instance import Instance, make_instance
+from upmatch.model.integers import Floats, exact_sum, nearest_float
+from upmatch.model.limits import to_limits
+from upmatch.model.numbers import Number, Numbers, to_matrix
+from upmatch.model.plans import Plan
+from upmatch.model.problems import Problem, check_problem
+from upmatch.solvers import chord, lp
+from upmatch.solvers.bracket import Search, refuse_past
+from upmatch.solvers.natural import Variables
+from upmatch.solvers.pairs import Pair, StepKind, Upgrades, set_total
+from upmatch.solvers.vertex import TOLERANCE, split_vertex
+
+
+@dataclass(frozen=True)
+class Step:
+    """A step works on the pair of sets `fewer` and `more` under a `penalty`, and has `found` one or two.
+
+    The sets hold supplier indices, ascending. `totals` are those of `fewer` and `more`, with charges.
+    """
+
+    kind: StepKind
+    fewer: tuple[int, ...]
+    more: tuple[int, ...]
+    totals: tuple[Fraction, Fraction]
+    penalty: Fraction
+    found: tuple[tuple[int, ...], ...]
+
+    def __str__(self) -> str:
+        found = " and ".join(str(list(upgrades)) for upgrades in self.found)
+        return f"{self.kind}: {list(self.fewer)} and {list(self.more)} at penalty {self.penalty} -> {found}"
+
+
+@dataclass(frozen=True, repr=False)
+class Trace:
+    """The steps that led to a plan. Printing it gives one line for each."""
+
+    steps: tuple[Step, ...]
+    plan: Plan
+
+    def __repr__(self) -> str:
+        return f"Trace({len(self.steps)} step{'s' * (len(self.steps) != 1)}, {self.plan!r})"
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, (*self.steps, self.plan)))
+
+
+def trace(
+    problem: Problem,
+    upgrades: int | None = None,
+    *,
+    method: Literal["chord", "lp"] = "chord",
+    charge: Number | None = None,
+) -> Trace:
+    """Solve as `solve` does with this method, and keep the pairs and penalties.
+
+    >>> from upmatch import Assignment
+    >>> print(trace(Assignment(cost=[5, 9], upgraded_cost=[1, 7], demand=[1, 2]), upgrades=1))
+    matching: [] and [0, 1] at penalty 5 -> [0]
+    Plan(optimal, total=11, upgrades=1)
+    """
+    if method not in ("chord", "lp"):
+        raise InputError(f"method must be 'chord' or 'lp', not {method!r}")
+    log = _Log(problem, upgrades, charge)
+    solver = chord.solve if method == "chord" else lp.solve
+    return log.finish(solver(log.instance, Control(), log.record), method)
+
+
+def round_vertex(
+    problem: Problem,
+    upgrades: int,
+    *,
+    regular: Numbers | Iterable[Numbers],
+    upgraded: Numbers | Iterable[Numbers],
+) -> Trace:
+    """Round an optimal vertex of the LP, given as in `Vertex`, to an optimal plan.
+
+    Shares are read to within 10⁻⁶. A point that is not an optimal vertex is an `InputError`.
+
+    >>> from upmatch.study import EXAMPLES
+    >>> problem = EXAMPLES["fractional_vertex"].problem
+    >>> round_vertex(problem, 1, regular=[[0.5, 0], [0, 0.5]], upgraded=[[0, 0.5], [0.5, 0]]).plan
+    Plan(optimal, total=3, upgrades=1)
+    """
+    log = _Log(problem, upgrades, None)
+    instance = log.instance
+    refuse_past(lp.MAX_SUPPLIERS, instance, "lp")
+    shares = np.stack([_to_shares(regular, "regular", problem), _to_shares(upgraded, "upgraded", problem)])
+    _check_feasible_point(shares, instance.count_limit)
+    red, supplier, customer = np.nonzero(shares)
+    variables = Variables(supplier, customer, red == 1, np.zeros(len(red), dtype=bool))
+    matchings = split_vertex(variables, shares[red, supplier, customer])
+    if matchings is None:
+        raise InputError(
+            "the point is not a vertex: its fractional shares must alternate on one cycle or path"
+        )
+    fewer, more = (int(edges.upgraded.sum()) for edges in matchings)
+    totals = [Fraction(exact_sum(edges.costs(instance))) for edges in matchings]
+    value = totals[0]
+    if not np.allclose(shares, shares.round(), rtol=0, atol=TOLERANCE):
+        limit = instance.count_limit
+        if not fewer < limit < more or shares[1].sum() < limit - TOLERANCE * instance.suppliers:
+            raise InputError("the point is not a vertex: it lies between two other feasible points")
+        value += (totals[1] - totals[0]) * (limit - fewer) / (more - fewer)
+
+    search = Search(instance, Control(), "lp", log.record)
+    result = log.finish(search.run(lambda: lp.finish_from(search, matchings, Fraction(0))), "lp")
+    if value > search.answer.bound:
+        cost = nearest_float(value * instance.unit)
+        raise InputError(f"the vertex is not optimal: it costs {cost}, and the best plan {result.plan.total}")
+    return result
+
+
+class _Log:
+    """A plain problem under its limits, and the steps taken on it."""
+
+    def __init__(self, problem: Problem, upgrades: int | None, charge: Number | None) -> None:
+        check_problem(problem)
+        self.problem, self.limits = problem, to_limits(problem, upgrades=upgrades, charge=charge)
+        self.instance: Instance = make_instance(problem, self.limits)
+        if not self.instance.is_plain:
+            raise InputError("the paper's methods take no forbidden pairs, cost matrix or upgraded demands")
+        check_feasible(problem, self.instance)
+        self.steps: list[Step] = []
+
+    def record(self, kind: StepKind, pair: Pair, penalty: Fraction, found: tuple[Upgrades, ...]) -> None:
+        unit = self.instance.unit
+        totals = set_total(self.instance, pair.fewer) * unit, set_total(self.instance, pair.more) * unit
+        fewer, more, *results = (tuple(sorted(upgrades)) for upgrades in (*pair, *found))
+        self.steps.append(Step(kind, fewer, more, totals, penalty * unit, tuple(results)))
+
+    def finish(self, answer: Answer, method: str) -> Trace:
+        return Trace(tuple(self.steps), make_plan(self.problem, self.limits, self.instance, answer, method))
+
+
+def _to_shares(values: Numbers | Iterable[Numbers], name: str, problem: Problem) -> Floats:
+    table, finite = to_matrix(values, name)
+    if finite.shape != problem.shape:
+        raise InputError(f"{name} has shape {finite.shape}, but suppliers by customers is {problem.shape}")
+    shares = np.where(finite, table.floats(), np.inf)
+    for supplier, customer in np.argwhere(abs(shares - 0.5) > 0.5 + TOLERANCE)[:1]:
+        raise InputError(
+            f"{name}[{supplier}, {customer}] must be from 0 to 1, not {shares[supplier, customer]}"
+        )
+    return shares
+
+
+def _check_feasible_point(shares: Floats, limit: int) -> None:
+    served, serving = shares.sum(axis=(0, 1)), shares.sum(axis=(0, 2))
+    for customer in np.flatnonzero(abs(served - 1) > TOLERANCE)[:1]:
+        raise InputError(f"the shares of customer {customer} add up to {served[customer]:.9g}, not 1")
+    for supplier in np.flatnonzero(serving > 1 + TOLERANCE)[:1]:
+        raise InputError(f"the shares of supplier {supplier} add up to {serving[supplier]:.9g}, more than 1")
+    if shares[1].sum() > limit + TOLERANCE * len(serving):
+        raise InputError(
+            f"the upgraded shares add up to {shares[1].sum():.9g}, more than the limit of {limit}"
+        )
