@@ -29,11 +29,12 @@ class Worker:
             [sys.executable, "-P", "-m", "upmatch.solvers.highs_worker"],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            stderr=subprocess.DEVNULL,
+            stderr=subprocess.PIPE,
             env={**os.environ, "PYTHONPATH": path, "OPENBLAS_NUM_THREADS": "1"},
         )
         self._requests = cast(IO[bytes], self._process.stdin)
         self._replies = cast(IO[bytes], self._process.stdout)
+        self._complaints = cast(IO[bytes], self._process.stderr)
         self._reader: threading.Thread | None = None
 
     @property
@@ -65,16 +66,20 @@ class Worker:
             try:
                 message = pickle.load(self._replies)
             except (EOFError, OSError, ValueError, pickle.UnpicklingError):
-                self._process.kill()
-                message = {"error": f"its process ended with status {self._process.wait()}; is memory short?"}
+                message = {"error": self._cause_of_death()}
             inbox.put(message)
+
+    def _cause_of_death(self) -> str:
+        self._process.kill()
+        last_words = self._complaints.read().decode(errors="replace").strip().splitlines()
+        return f"its process ended: {last_words[-1] if last_words else 'it may have run out of memory'}"
 
     def close(self) -> None:
         self._process.kill()
         self._process.wait()
         if self._reader is not None and self._reader.is_alive():
             self._reader.join()
-        for pipe in (self._requests, self._replies):
+        for pipe in (self._requests, self._replies, self._complaints):
             with contextlib.suppress(OSError):
                 pipe.close()
 

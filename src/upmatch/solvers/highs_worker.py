@@ -19,7 +19,7 @@ from upmatch.solvers.highs_process import Message
 def main() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent to handle
     replies = os.fdopen(os.dup(1), "wb")
-    os.dup2(2, 1)  # a stray line from HiGHS must not land among the messages
+    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # HiGHS's own output must not land among the messages
 
     def reply(message: Message) -> None:
         pickle.dump(message, replies, pickle.HIGHEST_PROTOCOL)
