@@ -12,6 +12,9 @@ from tests.strategies import small_assignments
 from tests.study.vertices import fractional_optimal_vertices
 from upmatch import study
 from upmatch.model.instance import make_instance
+from upmatch.model.limits import to_limits
+from upmatch.solvers.highs import optimise
+from upmatch.solvers.natural import natural_model, natural_variables
 from upmatch.solvers.pairs import Pair, is_clean, redistribute, simplify
 
 
@@ -73,11 +76,13 @@ def test_optimal_total_is_convex_and_never_rises(lists):
     ]
     savings = [before - after for before, after in pairwise(totals)]
     assert all(first >= second for first, second in pairwise([*savings, 0]))
+    assert um.curve(um.Assignment(*lists)).totals.tolist() == totals
 
 
 @given(small_assignments(most=5))
 def test_total_is_supermodular(lists):
-    total = {frozenset(s): total_by_sorting(*lists, s) for s in subsets(len(lists[0]), 5)}
+    problem = um.Assignment(*lists)
+    total = {frozenset(s): um.total_of(problem, list(s)) for s in subsets(len(lists[0]), 5)}
     for first, second in combinations(total, 2):
         assert total[first | second] + total[first & second] >= total[first] + total[second]
 
@@ -155,4 +160,7 @@ def test_variants_lose_integrality(name, lp_value, optimum):
     example = study.EXAMPLES[name]
     vertex = study.solve_lp(example.problem, **example.limits)
     assert (vertex.value, vertex.is_integral) == (lp_value, False)
-    assert um.solve(example.problem, **example.limits).total == optimum
+    instance = make_instance(example.problem, to_limits(example.problem, **example.limits))
+    variables = natural_variables(instance)
+    point = optimise(natural_model(instance, variables, integer=True)).x
+    assert instance.total(*variables.plan(point)) * instance.unit == optimum
