@@ -1,0 +1,1 @@
+"""Perfect matchings whose totals meet given goals: the engine of `algebraic` and `upmatch.matching`."""

@@ -1,0 +1,115 @@
+"""A bipartite graph with parallel edges, and what can be learnt of its perfect matchings without algebra."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import linear_sum_assignment
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import connected_components
+
+from upmatch.model.integers import Floats, Indices, Integers, Mask, bits, exact_sum, multiply, narrowest
+
+_FLOAT_BITS = 50  # sums below this are exact in SciPy's floats, with room to spare
+
+
+@dataclass(frozen=True)
+class Lightest:
+    """Any perfect matching weighs `total` plus the `excess`, zero or more, of each of its edges."""
+
+    edges: Indices  # positions in the graph, by left vertex
+    total: int
+    excess: Integers
+
+
+@dataclass(frozen=True)
+class Graph:
+    """`size` vertices on each side. Edges keep their `label` when others are removed."""
+
+    size: int
+    left: Indices
+    right: Indices
+    label: Indices
+
+    def select(self, keep: Mask) -> "Graph":
+        return Graph(self.size, self.left[keep], self.right[keep], self.label[keep])
+
+    def without(self, edges: Indices) -> tuple["Graph", Mask]:
+        """What is left to match beside these edges, and which edges that keeps."""
+        free = np.ones((2, self.size), dtype=bool)
+        free[0, self.left[edges]] = free[1, self.right[edges]] = False
+        keep = free[0, self.left] & free[1, self.right]
+        number = np.cumsum(free, axis=1) - 1
+        left, right = number[0, self.left[keep]], number[1, self.right[keep]]
+        return Graph(self.size - len(edges), left, right, self.label[keep]), keep
+
+    def usable(self) -> Mask | None:
+        """The edges that lie in some perfect matching, or `None` if there is no such matching."""
+        missing = np.ones((self.size, self.size))
+        missing[self.left, self.right] = 0
+        rows, partner = linear_sum_assignment(missing)
+        if missing[rows, partner].any():
+            return None
+        component = _components(self.size, partner[self.left], self.right)
+        usable: Mask = component[partner[self.left]] == component[self.right]
+        return usable
+
+    def lightest(self, weight: Integers) -> Lightest:
+        """Exact for integers of any width. The graph must have a perfect matching.
+
+        Each round solves for the leading bits in floats and takes the potentials off. The matching
+        found then weighs less than `size` times the dropped part, so heavier edges can be clipped.
+        """
+        excess = narrowest(weight - weight.min()) if len(weight) else weight
+        clipped = excess
+        while True:
+            shift = max(0, bits(clipped) + self.size.bit_length() - _FLOAT_BITS)
+            table = np.full((self.size, self.size), np.inf)
+            np.minimum.at(table, (self.left, self.right), (clipped >> shift).astype(np.float64))
+            partner = linear_sum_assignment(table)[1]
+            of_left, of_right = _potentials(table, partner)
+            excess = narrowest(excess - multiply(of_left[self.left] + of_right[self.right], 1 << shift))
+            if shift == 0:
+                break
+            clipped = excess.copy()
+            clipped[excess > self.size << shift] = min(self.size << shift, int(excess.max()))
+        tight = np.flatnonzero((excess == 0) & (partner[self.left] == self.right))
+        edges = tight[np.unique(self.left[tight], return_index=True)[1]]
+        return Lightest(edges, exact_sum(weight[edges]), excess)
+
+    def levelled(self, weight: Integers) -> tuple[int, Integers]:
+        """An offset, and weights that are zero on a spanning forest, which add up to the same totals.
+
+        The forest depends on the graph alone. So the divisors and the linear relations that are
+        hidden under vertex potentials come to light.
+        """
+        left, right = self.left, self.right + self.size
+        component = _components(2 * self.size, np.append(left, right), np.append(right, left))
+        known = np.zeros(2 * self.size, dtype=bool)
+        known[np.unique(component, return_index=True)[1]] = True
+        if bits(weight) + self.size.bit_length() > 58:
+            weight = weight.astype(object)
+        potential = np.zeros(2 * self.size, dtype=weight.dtype)
+        while not known.all():
+            for near, far in ((left, right), (right, left)):
+                reaching = np.flatnonzero(known[near] & ~known[far])
+                reached, first = np.unique(far[reaching], return_index=True)
+                potential[reached] = weight[reaching[first]] - potential[near[reaching[first]]]
+                known[reached] = True
+        return exact_sum(potential), narrowest(weight - potential[left] - potential[right])
+
+
+def _components(count: int, tail: Indices, head: Indices) -> Indices:
+    arcs = csr_array((np.ones(len(tail)), (tail, head)), shape=(count, count))
+    return connected_components(arcs, connection="strong")[1].astype(np.int64)
+
+
+def _potentials(table: Floats, partner: Indices) -> tuple[Indices, Indices]:
+    """Duals of an optimal assignment, by Bellman–Ford over the columns."""
+    matched = table[np.arange(len(table)), partner]
+    of_right = np.zeros(len(table))
+    rows = np.arange(len(table))
+    while len(rows):
+        offered = (table[rows] + (of_right[partner[rows]] - matched[rows])[:, None]).min(axis=0)
+        rows = np.flatnonzero((offered < of_right)[partner])
+        of_right = np.minimum(of_right, offered)
+    return (matched - of_right[partner]).astype(np.int64), of_right.astype(np.int64)
