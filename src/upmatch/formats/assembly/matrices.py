@@ -1,0 +1,163 @@
+"""Costs for each pair, from a long table with a row for each, and the problem that they make."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from upmatch.formats.assembly.pairs import UNKNOWN, Side
+from upmatch.formats.assembly.rows import Rows, Session, read_rows
+from upmatch.formats.assembly.upgrades import Terms
+from upmatch.formats.columns.measures import Measure
+from upmatch.formats.columns.roles import Role
+from upmatch.formats.columns.wording import quoted
+from upmatch.formats.parsers.limits import MAX_PAIRS
+from upmatch.formats.parsers.sources import Source
+from upmatch.model.column import Column
+from upmatch.model.errors import InputError
+from upmatch.model.integers import Indices, Mask
+from upmatch.model.problems import CostMatrix
+
+
+@dataclass(frozen=True)
+class Matrix:
+    """Each measure is suppliers by customers."""
+
+    suppliers: Side
+    customers: Side
+    measures: dict[str, Measure]
+
+
+def check_pairs(source: str, suppliers: int, customers: int) -> None:
+    if suppliers * customers > MAX_PAIRS:
+        raise InputError(
+            f"{source} has {suppliers:,} suppliers and {customers:,} customers, past the limit of"
+            f" {MAX_PAIRS:,} pairs in a cost matrix"
+        )
+
+
+def from_long(rows: Rows, supplier: Role, customer: Role, notes: list[str]) -> tuple[Matrix, Indices]:
+    """The matrix, in which an unlisted pair is infinite, and the supplier of each row."""
+    (suppliers, supplier_of), (customers, customer_of) = (
+        _distinct(rows, role, names)
+        for role, names in ((supplier, rows.names), (customer, rows.labels[customer.name]))
+    )
+    shape = len(suppliers.names), len(customers.names)
+    check_pairs(rows.places.sources[0], *shape)
+    row_at = np.full(shape, -1)
+    row_at[supplier_of, customer_of] = np.arange(len(supplier_of))
+    if (hidden := row_at[supplier_of, customer_of] != np.arange(len(supplier_of))).any():
+        row = int(hidden.argmax())
+        raise InputError(
+            f"{rows.places[int(row_at[supplier_of[row], customer_of[row]])]}: the pair of {quoted(rows.names[row])}"
+            f" and {quoted(customers.names[customer_of[row]])} is also in {rows.places[row]}; keep one of them"
+        )
+    unlisted = row_at < 0
+    if unlisted.any():
+        notes.append(f"pairs that are not listed, and so are forbidden: {unlisted.sum():,}")
+    taken = {name: m.take(row_at) for name, m in rows.measures.items() if name.endswith("cost")}
+    measures = {
+        name: replace(m, infinite=m.infinite | unlisted, missing=m.missing & ~unlisted)
+        for name, m in taken.items()
+    }
+    return Matrix(suppliers, customers, measures), supplier_of
+
+
+def _distinct(rows: Rows, role: Role, names: Sequence[str]) -> tuple[Side, Indices]:
+    index: dict[str, int] = {}
+    codes = np.array([index.setdefault(name, len(index)) for name in names], dtype=np.int64)
+    if "" in index:
+        raise InputError(f"{rows.places[names.index('')]}: the {role.name} has no name")
+    first = np.unique(codes, return_index=True)[1]
+    places = replace(rows.places, source=rows.places.source[first], number=rows.places.number[first])
+    return Side(role, list(index), places, rows.headers.get(role.name)), codes
+
+
+def look_up(asking: Side, side: Side) -> Indices:
+    found = side.find(asking.names)
+    if (found <= UNKNOWN).any():
+        row = int(np.argmax(found <= UNKNOWN))
+        raise InputError(f"{asking.places[row]}: {side.explain(asking.names[row])}")
+    return found
+
+
+def terms_by_supplier(rows: Rows, supplier_of: Indices, roles: Sequence[Role], notes: list[str]) -> Rows:
+    """The groups and prices that a long table repeats in each row of a supplier."""
+    first = np.unique(supplier_of, return_index=True)[1]
+    measures, labels = {}, {}
+    for role in roles:
+        if role.name in rows.measures:
+            values = rows.measures[role.name].column.integers
+        elif role.name in rows.labels:
+            values = np.array(rows.labels[role.name], dtype=object)
+        else:
+            continue
+        if (differs := values != values[first][supplier_of]).any():
+            row = int(differs.argmax())
+            fault = (
+                f"{rows.places[row]}: the {role.name} of {quoted(rows.names[row])} differs from that in"
+                f" {rows.places[int(first[supplier_of[row]])]}"
+            )
+            if role.required:
+                raise InputError(fault)
+            notes.append(f"{role.name} was not read: {fault}")
+        elif role.numeric:
+            measures[role.name] = rows.measures[role.name].take(first)
+        else:
+            labels[role.name] = values[first].tolist()
+    return replace(rows, measures=measures, labels=labels)
+
+
+def terms_from_table(session: Session, source: Source, suppliers: Side, roles: Sequence[Role]) -> Rows:
+    """The groups and prices in a table of the suppliers, in the order of the matrix."""
+    name = replace(suppliers.role.or_else(suppliers.header), header=None)
+    table = session.open(source, [name, *roles], "the frame of suppliers")
+    rows = read_rows(session, table, name, roles)
+    found = look_up(suppliers, Side(name, rows.names, rows.places))
+    return replace(
+        rows,
+        measures={role: measure.take(found) for role, measure in rows.measures.items()},
+        labels={role: [labels[row] for row in found.tolist()] for role, labels in rows.labels.items()},
+    )
+
+
+def to_problem(
+    matrix: Matrix,
+    costs: tuple[Column, Column],
+    forbidden: Indices | None,
+    allowed: Indices | None,
+    terms: Terms,
+) -> CostMatrix:
+    before, after = matrix.measures["cost"], matrix.measures["upgraded_cost"]
+    no_upgrade = after.infinite | after.missing
+    usable = ~(before.infinite & no_upgrade)
+    regular, upgraded = (np.where(usable, column.integers, 0) for column in costs)
+    cost, upgraded_cost = (
+        replace(costs[0], integers=integers)
+        for integers in (regular, np.where(no_upgrade, regular, upgraded))
+    )
+    if not usable.all():
+        # Pairs are far quicker to pass than `inf`, which a `Column` cannot hold.
+        if forbidden is not None:
+            usable[tuple(forbidden.T)] = False
+        if allowed is not None:
+            forbidden, allowed = None, allowed[usable[tuple(allowed.T)]]
+        elif 2 * usable.sum() < usable.size:
+            forbidden, allowed = None, np.argwhere(usable)
+        else:
+            forbidden = np.argwhere(~usable)
+    return CostMatrix(
+        _with_infinities(cost, before.infinite & ~no_upgrade),
+        upgraded_cost,
+        forbidden=forbidden,
+        allowed=allowed,
+        supplier_names=matrix.suppliers.names,
+        customer_names=matrix.customers.names,
+        **terms,
+    )
+
+
+def _with_infinities(column: Column, infinite: Mask) -> Column | Indices:
+    if not infinite.any():
+        return column
+    return np.where(infinite, np.inf, column.integers.astype(object) * (1 if column.whole else column.unit))

@@ -1,0 +1,105 @@
+"""Files that list (supplier, customer) pairs by name."""
+
+import difflib
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from upmatch.formats.assembly.rows import Session
+from upmatch.formats.assembly.selection import select_columns
+from upmatch.formats.columns.headers import is_unnamed
+from upmatch.formats.columns.roles import Role
+from upmatch.formats.columns.wording import counted, listed, quoted
+from upmatch.formats.parsers.sources import Source
+from upmatch.formats.parsers.table import Table
+from upmatch.formats.reading import Places
+from upmatch.model.errors import InputError
+from upmatch.model.integers import Indices
+
+UNKNOWN, REPEATED = -1, -2
+_MOST_COMPARED = 20_000
+
+
+@dataclass(frozen=True)
+class Side:
+    """The suppliers or the customers, as other files may refer to them."""
+
+    role: Role
+    names: Sequence[str]
+    places: Places
+    header: str | None = None
+
+    @cached_property
+    def _rows(self) -> dict[str, int]:
+        counts = Counter(self.names)
+        return {name: row if counts[name] == 1 else REPEATED for row, name in enumerate(self.names)}
+
+    def find(self, names: Sequence[str]) -> Indices:
+        return np.array([self._rows.get(name, UNKNOWN) for name in names], dtype=np.int64)
+
+    def explain(self, name: str) -> str:
+        """Why `find` gave no row for the name."""
+        rows = [row for row, known in enumerate(self.names) if known == name]
+        if rows:
+            return (
+                f"the {self.role.name} {quoted(name)} is ambiguous, as it stands in {self.places[rows[0]]}"
+                f" and in {self.places[rows[1]]}; give them different names"
+            )
+        folded = name.casefold()
+        near = [known for known in self.names if known.casefold() == folded]
+        near = near or difflib.get_close_matches(name[:100], self.names[:_MOST_COMPARED], 1, 0.8)
+        hint = f" (the nearest is {quoted(near[0])})" if near else ""
+        return f"{self.places.sources[0]} has no {self.role.name} {quoted(name)}{hint}"
+
+
+def read_pairs(
+    session: Session, source: Source | None, option: str, sides: tuple[Side, Side]
+) -> Indices | None:
+    if source is None:
+        return None
+    roles = [replace(side.role.or_else(side.header), header=None, required=False) for side in sides]
+    table = session.open(source, roles, f"the frame of {option} pairs")
+    table, columns = _pair_columns(table, roles, sides, session.notes)
+    session.notes += table.notes
+    names = [table.cells(column) for column in columns]
+    pairs = np.column_stack([side.find(listed) for side, listed in zip(sides, names, strict=True)])
+    pairs[list(table.faults)] = UNKNOWN
+
+    def describe(row: int, cause: int) -> str:
+        side = int(np.argmax(pairs[row] == cause))
+        return f"{table.place(row)}: {table.faults.get(row) or sides[side].explain(names[side][row])}"
+
+    if (repeated := (pairs == REPEATED).any(axis=1)).any():
+        raise InputError(describe(int(repeated.argmax()), REPEATED))
+    if (unknown := (pairs == UNKNOWN).any(axis=1)).any():
+        first = describe(int(unknown.argmax()), UNKNOWN)
+        if not session.skip_invalid:
+            raise InputError(f"{first}; correct it, or pass --skip-invalid to leave such rows out")
+        session.notes.append(
+            f"left out {counted(int(unknown.sum()), f'{option} pair')}; the first is {first}"
+        )
+    return pairs[~unknown]
+
+
+def _pair_columns(
+    table: Table, roles: Sequence[Role], sides: tuple[Side, Side], notes: list[str]
+) -> tuple[Table, list[int]]:
+    chosen = list(select_columns(table, roles, notes).values())
+    if len(chosen) == 2:
+        return table, chosen
+    columns = [at for at, header in enumerate(table.headers) if not is_unnamed(header)]
+    if len(columns) != 2:
+        raise InputError(
+            f"{table.source} should have the columns 'supplier' and 'customer', but has {listed(table.headers)}"
+        )
+    first_row = [table.headers[at] for at in columns]
+    if table.header_number and any((side.find(first_row) != UNKNOWN).any() for side in sides):
+        return table.without_header(), columns
+    if any(role.candidates([header]) for role, header in zip(roles, reversed(first_row), strict=True)):
+        columns.reverse()
+    supplier, customer = map(table.title, columns)
+    notes.append(f"{table.source}: read column {supplier} as the suppliers, and {customer} as the customers")
+    return table, columns

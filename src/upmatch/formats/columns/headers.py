@@ -1,0 +1,56 @@
+"""What a header says: a name, free of case, spacing and punctuation, and perhaps a unit."""
+
+import re
+import unicodedata
+from functools import lru_cache
+from typing import NamedTuple
+
+from upmatch.formats.columns.units import HOUR, MINUTE, Unit, find_unit
+
+_BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
+_WORD_START = re.compile(r"(?<=[a-z0-9])(?=[A-Z][a-z]|[A-Z]{3})")
+_WORDS = re.compile(r"[^\W_]+|[$£¥\u20a0-\u20bf]")
+_CLOCK = re.compile(r"(h|m)\1?:(mm|ss)(:ss)?(\.\w+)?")
+_LONGEST = 200
+
+
+class Header(NamedTuple):
+    key: str  # every word but the unit: "Time (after, ms)" gives "timeafter"
+    stem: str  # the same without what is in brackets
+    remark: str  # what is in brackets, and is not a unit
+    unit: Unit | None
+    clock: Unit | None  # for a header with "h:mm" or "mm:ss": what stands before the colon
+
+
+@lru_cache(maxsize=4096)
+def parse_header(text: str, *, timed: bool = False) -> Header:
+    text = _WORD_START.sub(" ", unicodedata.normalize("NFKC", text[:_LONGEST])).casefold()
+    text = re.sub(r"['’]s\b", "", text)
+    unit, clock = None, None
+    if match := _CLOCK.search(text):
+        clock, text = HOUR if match[1] == "h" else MINUTE, _CLOCK.sub("", text)
+
+    remarks = []
+    for inside in _BRACKETS.findall(text):
+        for piece in map(str.strip, re.split("[,;]", inside)):
+            found = find_unit(piece.removeprefix("in "), timed=timed)
+            if found and not unit:
+                unit = found
+            elif piece:
+                remarks.append(piece)
+
+    words = _WORDS.findall(_BRACKETS.sub(" ", text))
+    # A unit is never the first of several words, since "min time" is no time in minutes.
+    for at in reversed(range(len(words) > 1, len(words))):
+        found = find_unit(words[at], timed=timed)
+        if found and not unit and words[at] not in ("d", "m") and words[at - 1] != "per":
+            unit = found
+            del words[at - (at > 0 and words[at - 1] == "in") : at + 1]
+            break
+    stem = "".join(words)
+    return Header(stem + "".join(_WORDS.findall(" ".join(remarks))), stem, ", ".join(remarks), unit, clock)
+
+
+def is_unnamed(text: str) -> bool:
+    """Whether the header is empty, or is what pandas writes in place of an empty one."""
+    return not text.strip() or text.startswith("Unnamed: ")

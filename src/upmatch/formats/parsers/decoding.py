@@ -1,0 +1,102 @@
+"""From text in any encoding to UTF-8."""
+
+import codecs
+import re
+
+from upmatch.formats.columns.wording import quoted
+from upmatch.model.errors import InputError
+
+_MARKS = (
+    (codecs.BOM_UTF8, "utf-8"),
+    (codecs.BOM_UTF32_LE, "utf-32-le"),
+    (codecs.BOM_UTF32_BE, "utf-32-be"),
+    (codecs.BOM_UTF16_LE, "utf-16-le"),
+    (codecs.BOM_UTF16_BE, "utf-16-be"),
+)
+_DECLARATION = re.compile(rb"""\s*<\?xml\s[^>]{0,100}?encoding\s*=\s*["']([\w.-]{1,40})""")
+_CODE_PAGES = [f"cp{page}" for page in (*range(1250, 1258), 874, 932, 949, 950)] + ["gb18030"]
+# What Western text holds beyond ASCII: few such signs in a row, and from this set.
+_NOT_WESTERN = re.compile(r"[^\0-\x7fÀ-ÿ€£¥µ°²ªº«»¿¡§©®™·•…–—‘’“”„œŒšŠžŽ\xa0]|[À-ÿ]{4}|\w[£¥¿¡][a-z]")
+_SAMPLE_BYTES = 2**20
+
+
+def to_utf8(data: bytes, source: str, encoding: str | None) -> tuple[bytes, list[str]]:
+    """The text without its byte-order mark, and a note if its encoding had to be guessed."""
+    notes = []
+    for mark, marked in _MARKS:
+        if data.startswith(mark):
+            data, encoding = data[len(mark) :], marked
+            break
+    encoding = encoding or _wide_encoding(data) or _declared_encoding(data)
+    if encoding is None and not data.isascii():
+        encoding = _guess(data, source)
+        if encoding != "utf-8":
+            notes.append(
+                f"{source} is not UTF-8 and was read as {encoding}; if names look wrong, pass --encoding"
+            )
+    if encoding is not None:
+        data = _recode(data, source, encoding)
+    # Files that were joined or saved twice hold further marks, and DOS ends a file with Ctrl-Z.
+    data = data.replace(codecs.BOM_UTF8, b"").removesuffix(b"\x1a")
+    if b"\0" in data:
+        line = data.count(b"\n", 0, data.index(b"\0")) + 1
+        raise InputError(
+            f"{source}, line {line}: a NUL byte, so the file is damaged, is not text, or needs --encoding"
+        )
+    return data, notes
+
+
+def _wide_encoding(data: bytes) -> str | None:
+    head = data[:64]
+    even, odd = head[::2].count(0), head[1::2].count(0)
+    if max(even, odd) * 4 > len(head) > 4 * min(even, odd) * 4:
+        return "utf-16-le" if odd > even else "utf-16-be"
+    return None
+
+
+def _declared_encoding(data: bytes) -> str | None:
+    """That of an XML file. Declarations of UTF-16 outlive conversions, so the bytes decide there."""
+    match = _DECLARATION.match(data)
+    return match[1].decode() if match and not match[1].lower().startswith(b"utf") else None
+
+
+def _guess(data: bytes, source: str) -> str:
+    try:
+        data.decode()
+    except UnicodeDecodeError as error:
+        start = max(0, data.rfind(b"\n", 0, error.start))
+    else:
+        return "utf-8"
+    beyond_ascii = re.findall(
+        r"[^\0-\x7f]", data[: start + _SAMPLE_BYTES][-2 * _SAMPLE_BYTES :].decode(errors="replace")
+    )
+    if 2 * beyond_ascii.count("\ufffd") <= len(beyond_ascii) and beyond_ascii.count("\ufffd") < 3:
+        return "utf-8"  # with a stray byte, which `_recode` will point out
+    lines = data[start : start + _SAMPLE_BYTES].splitlines()
+    sample = b"\n".join([line for line in lines if not line.isascii()][:1000])
+    if b"\0" in sample or not _NOT_WESTERN.search(sample.decode("cp1252", errors="replace")):
+        return "latin-1" if b"\0" in sample else "cp1252"
+    from charset_normalizer import from_bytes
+
+    best = from_bytes(sample, cp_isolation=_CODE_PAGES).best()
+    if best is None:
+        raise InputError(
+            f"{source} is not UTF-8, and its encoding is unclear; pass one, as in --encoding cp1252"
+        )
+    return best.encoding
+
+
+def _recode(data: bytes, source: str, encoding: str) -> bytes:
+    try:
+        text = data.decode(encoding)
+        return data if encoding == "utf-8" else text.encode(errors="replace")
+    except UnicodeDecodeError as error:
+        line = data[: error.start].decode(encoding, errors="replace").count("\n") + 1
+        raise InputError(
+            f"{source}, line {line}: byte {data[error.start]:#04x} is not valid {encoding};"
+            " correct it, or pass the file's encoding with --encoding"
+        ) from None
+    except (LookupError, ValueError):
+        raise InputError(
+            f"{source}: the encoding {quoted(encoding)} is unknown; pass one such as cp1252 with --encoding"
+        ) from None

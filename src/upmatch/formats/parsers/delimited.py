@@ -1,0 +1,106 @@
+"""CSV and its relatives."""
+
+import csv
+import io
+import itertools
+import re
+from collections.abc import Iterator, Sequence
+from typing import TextIO
+
+from upmatch.formats.columns.amounts import Habit
+from upmatch.formats.columns.roles import Role
+from upmatch.formats.parsers.grid import HEAD_ROWS, Batch, build_table, find_heading, is_blank
+from upmatch.formats.parsers.limits import MAX_LINE_BYTES, check_shape
+from upmatch.formats.parsers.table import Table
+from upmatch.model.errors import InputError
+
+_SEPARATORS = ",;\t|"
+_HABITS: dict[str, Habit] = {",": "point", ";": "comma"}
+_HINT = re.compile(rb'"?sep=([^\r\n"])"?[,; \t]*(?=[\r\n]|$)', re.IGNORECASE)
+_LINE_END = re.compile(r"\r\n|\r|\n")
+# Few enough rows to stay in the cache and out of the garbage collector's way.
+_BATCH_ROWS = 256
+_SNIFFED_BYTES = 2**17
+
+
+def read_delimited(data: bytes, source: str, roles: Sequence[Role], delimiter: str | None) -> Table:
+    check_lines(data, source)
+    if (hint := _HINT.match(data)) and hint[1].isascii():
+        delimiter, data = delimiter or hint[1].decode(), data[hint.end() :]
+    delimiter = delimiter or max(_SEPARATORS, key=lambda candidate: _fit(data, candidate, roles))
+    batches = _batches(data, source, delimiter)
+    return build_table(source, "line", batches, roles, _HABITS.get(delimiter, "unknown"))
+
+
+def check_lines(data: bytes, source: str) -> None:
+    check_shape(source, (data.count(b"\n") or data.count(b"\r")) - HEAD_ROWS - 2, 1)
+    start = 0
+    while len(data) - start > MAX_LINE_BYTES:
+        stop = start + MAX_LINE_BYTES + 1
+        end = max(data.rfind(b"\n", start, stop), data.rfind(b"\r", start, stop))
+        if end < 0:
+            line = data.count(b"\n", 0, start) + 1
+            raise InputError(
+                f"{source}, line {line} is longer than {MAX_LINE_BYTES:,} bytes, which is the limit"
+            )
+        start = end + 1
+
+
+def _lines(data: bytes) -> TextIO:
+    return io.TextIOWrapper(io.BytesIO(data), encoding="utf-8", errors="replace", newline="")
+
+
+def _fit(data: bytes, delimiter: str, roles: Sequence[Role]) -> tuple[bool, int, bool, float]:
+    """How well the delimiter explains the top of the file; more is better."""
+    head = data.lstrip(b"\r\n")[:_SNIFFED_BYTES]
+    reader = csv.reader(_lines(head), delimiter=delimiter, skipinitialspace=True)
+    try:
+        rows = list(itertools.islice(itertools.filterfalse(is_blank, reader), HEAD_ROWS + 1))
+    except csv.Error:
+        rows = []
+    if not rows:
+        return False, 0, False, 0
+    top, score = find_heading(rows, roles)
+    width = len(rows[top])
+    alike = sum(len(row) == width for row in rows[top:]) / len(rows)
+    return score > 0, score, width > 1 and alike > 0.5, alike - (width == 1 and not score)
+
+
+def _batches(data: bytes, source: str, delimiter: str) -> Iterator[Batch]:
+    reader = csv.reader(_lines(data), delimiter=delimiter, skipinitialspace=True)
+    checked = False
+    while True:
+        done = reader.line_num
+        try:
+            rows = list(itertools.islice(reader, _BATCH_ROWS))
+        except csv.Error as error:
+            _check_quotes(data, source, delimiter)
+            raise InputError(f"{source}, line {reader.line_num}: {error}") from None
+        if not rows:
+            return
+        if reader.line_num - done == len(rows):
+            yield range(done + 1, reader.line_num + 1), rows
+            continue
+        if not checked:
+            _check_quotes(data, source, delimiter)
+            checked = True
+        heights = (1 + len(_LINE_END.findall("\0".join(row))) for row in rows[:-1])
+        yield list(itertools.accumulate(heights, initial=done + 1)), rows
+
+
+def _check_quotes(data: bytes, source: str, delimiter: str) -> None:
+    """A cell that spans lines must be quoted properly, or a stray quote would swallow rows unseen."""
+    reader = csv.reader(_lines(data), delimiter=delimiter, skipinitialspace=True, strict=True)
+    while True:
+        start = reader.line_num + 1
+        try:
+            if next(reader, None) is None:
+                return
+        except csv.Error as error:
+            if "limit" in str(error):
+                cause = (
+                    f"a cell is longer than {csv.field_size_limit():,} characters, or a quote is not closed"
+                )
+                raise InputError(f"{source}, line {start}: {cause}") from None
+            if reader.line_num > start:
+                raise InputError(f"{source}, line {start}: a quote opens here and is not closed") from None

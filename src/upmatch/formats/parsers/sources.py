@@ -1,0 +1,217 @@
+"""Open a path, standard input or a data frame, find its format, and hand it to its parser."""
+
+import gzip
+import io
+import os
+import re
+import sys
+import zlib
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import IO, Any, TypeAlias, TypedDict
+
+from upmatch.formats.columns.roles import Role
+from upmatch.formats.columns.units import SECOND, Unit, find_unit
+from upmatch.formats.columns.wording import listed, quoted
+from upmatch.formats.parsers.decoding import to_utf8
+from upmatch.formats.parsers.delimited import read_delimited
+from upmatch.formats.parsers.limits import check_size, check_unpacked
+from upmatch.formats.parsers.records import read_json
+from upmatch.formats.parsers.table import Table
+from upmatch.formats.parsers.timings import is_trace, read_junit, read_trace
+from upmatch.model.errors import InputError
+
+# A path, "-" for standard input, or a data frame.
+Source: TypeAlias = Any
+
+FORMATS = ("csv", "tsv", "xlsx", "ods", "json", "jsonl", "parquet", "junit", "durations", "swf")
+_BY_SUFFIX = {".json": "json", ".jsonl": "jsonl", ".ndjson": "jsonl", ".xml": "junit", ".swf": "swf"}
+_DELIMITERS = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
+_DECIMALS = {".": ".", ",": ",", "point": ".", "comma": ","}
+_UNREADABLE = {
+    b"\xd0\xcf\x11\xe0": "an old .xls workbook, or has a password; save it as .xlsx without one",
+    b"\xfd7zXZ": "packed with xz; unpack it first",
+    b"BZh91AY": "packed with bzip2; unpack it first",
+    b"\x28\xb5\x2f\xfd": "packed with Zstandard; unpack it first",
+    b"%PDF-": "a PDF file; export its table as CSV",
+}
+_JSON = re.compile(rb'\s*+(?:\{\s*+["}]|\[\s*+(?:[\[{]|\]\s*+\Z))')
+_XML = re.compile(rb"\s*+<(?:\?xml|!--|!DOCTYPE|test)", re.IGNORECASE)
+_BLOCK = 2**22
+
+
+class FileOptions(TypedDict, total=False):
+    sheet: str | int | None
+    encoding: str | None
+    delimiter: str | None
+    decimal: str | None
+    time_unit: str | None
+    format: str | None
+    skip_invalid: bool
+
+
+@dataclass
+class Opener:
+    """Opens the sources of one problem under the same options, and remembers the files."""
+
+    sheet: str | int | None = None
+    encoding: str | None = None
+    delimiter: str | None = None
+    decimal: str | None = None
+    time_unit: str | None = None
+    format: str | None = None
+    skip_invalid: bool = False
+    files: list[Path] = field(init=False, default_factory=list)
+    unit: Unit | None = field(init=False, default=None)
+    _input: bytes | None = field(init=False, default=None)
+
+    def __post_init__(self) -> None:
+        for name in ("encoding", "delimiter", "decimal", "time_unit", "format"):
+            if not isinstance(getattr(self, name), str | None):
+                raise InputError(f"{name} must be a string, not {type(getattr(self, name)).__name__}")
+        if self.delimiter is not None:
+            self.delimiter = _DELIMITERS.get(self.delimiter, self.delimiter)
+            if len(self.delimiter) != 1 or self.delimiter in '"\r\n\0':
+                raise InputError(
+                    f"--delimiter must be one character, tab or space, not {quoted(self.delimiter)}"
+                )
+        if self.decimal is not None:
+            if self.decimal not in _DECIMALS:
+                raise InputError(f"--decimal must be '.' or ',', not {quoted(self.decimal)}")
+            self.decimal = _DECIMALS[self.decimal]
+        if self.time_unit is not None:
+            self.unit = find_unit(self.time_unit, timed=True)
+            if self.unit is None or self.unit.kind != SECOND.kind:
+                raise InputError(
+                    f"--time-unit must be ns, us, ms, s, min, h or d, not {quoted(self.time_unit)}"
+                )
+        if self.format not in (None, *FORMATS):
+            raise InputError(f"--format must be one of {listed(FORMATS)}, not {quoted(str(self.format))}")
+
+    def open(self, source: Source, roles: Sequence[Role], frame_name: str) -> Table:
+        """The table in a source. The first of the `roles` is the one that its header must have."""
+        if not isinstance(source, str | os.PathLike):
+            from upmatch.formats.parsers.frames import read_frame
+
+            return read_frame(source, frame_name)
+        name, sheet = os.fsdecode(source), self.sheet
+        if name == "-":
+            name, data = "standard input", self._standard_input()
+        else:
+            if not os.path.lexists(name) and (split := _split_sheet(name)):
+                name, sheet = split
+            data = self._file(name)
+        if data.startswith(b"\x1f\x8b"):
+            data = _gunzip(data, name)
+        return self._parse(data, name, roles, sheet)
+
+    def _standard_input(self) -> bytes:
+        if self._input is not None:
+            raise InputError("standard input (-) can stand for only one file")
+        if sys.stdin is None:
+            raise InputError("standard input is closed")
+        binary = getattr(sys.stdin, "buffer", None)
+        self._input = _read(binary, "standard input") if binary else sys.stdin.read().encode()
+        return self._input
+
+    def _file(self, name: str) -> bytes:
+        try:
+            with Path(name).open("rb") as file:
+                check_size(name, os.fstat(file.fileno()).st_size)
+                self.files.append(Path(name))
+                return _read(file, name)
+        except FileNotFoundError:
+            raise InputError(f"{name}: no such file") from None
+        except OSError as error:
+            cause = "it is a folder" if os.path.isdir(name) else (error.strerror or str(error)).lower()  # noqa: PTH112
+            raise InputError(f"{name} cannot be read: {cause}") from None
+        except ValueError as error:
+            if isinstance(error, InputError):
+                raise
+            raise InputError(f"{quoted(name)} is not a valid file name") from None
+
+    def _parse(self, data: bytes, name: str, roles: Sequence[Role], sheet: str | int | None) -> Table:
+        if not data or data.isspace():
+            raise InputError(f"{name} is empty")
+        for start, cause in _UNREADABLE.items():
+            if data.startswith(start):
+                raise InputError(f"{name} is {cause}")
+        if data.startswith(b"PK\x03\x04") or self.format in ("xlsx", "ods"):
+            from upmatch.formats.parsers.workbook import read_workbook
+
+            return read_workbook(data, name, roles, sheet)
+        if (data.startswith(b"PAR1") and b"\0" in data[:_BLOCK]) or self.format == "parquet":
+            from upmatch.formats.parsers.frames import read_parquet
+
+            return read_parquet(data, name)
+
+        data, notes = to_utf8(data, name, self.encoding)
+        form = self.format or _text_format(data, name)
+        if form == "junit":
+            table = read_junit(data, name)
+        elif form == "swf":
+            table = read_trace(data, name)
+        elif form in ("csv", "tsv"):
+            table = read_delimited(data, name, roles, self.delimiter or ("\t" if form == "tsv" else None))
+        else:
+            table = read_json(data, name, roles, form)
+        table.notes[:0] = notes
+        return table
+
+
+def expand(sources: Source | Sequence[Source]) -> list[Source]:
+    """One source or several, as a list. A folder stands for the XML reports in it."""
+    found: list[Source] = []
+    for source in sources if isinstance(sources, list | tuple) else [sources]:
+        if isinstance(source, str | os.PathLike) and source != "-" and os.path.isdir(source):  # noqa: PTH112
+            reports = sorted(path for path in Path(source).rglob("*") if path.suffix.lower() == ".xml")
+            if not reports:
+                raise InputError(
+                    f"{source} is a folder without JUnit reports (*.xml); name the files to read"
+                )
+            found += reports
+        else:
+            found.append(source)
+    if not found:
+        raise InputError("the list of files to read is empty")
+    return found
+
+
+def _split_sheet(name: str) -> tuple[str, str] | None:
+    for mark in re.finditer("#", name):
+        if os.path.isfile(name[: mark.start()]):  # noqa: PTH113
+            return name[: mark.start()], name[mark.end() :]
+    return None
+
+
+def _text_format(data: bytes, name: str) -> str:
+    by_suffix = _BY_SUFFIX.get(Path(name.lower().removesuffix(".gz")).suffix)
+    if _JSON.match(data):
+        return "jsonl" if by_suffix == "jsonl" else "json"
+    if _XML.match(data):
+        return "junit"
+    return by_suffix or ("swf" if is_trace(data) else "csv")
+
+
+def _read(file: IO[bytes], name: str) -> bytes:
+    blocks, size = [], 0
+    while block := file.read(_BLOCK):
+        blocks.append(block)
+        size += len(block)
+        check_size(name, size)
+    return b"".join(blocks)
+
+
+def _gunzip(data: bytes, name: str) -> bytes:
+    packed = io.BytesIO(data)
+    blocks, size = [], 0
+    try:
+        with gzip.GzipFile(fileobj=packed) as file:
+            while block := file.read(_BLOCK):
+                blocks.append(block)
+                size += len(block)
+                check_unpacked(name, size, packed.tell())
+    except (OSError, EOFError, zlib.error) as error:
+        raise InputError(f"{name} is damaged or cut short: {error}") from None
+    return b"".join(blocks)
