@@ -1,0 +1,104 @@
+"""From arguments to an exit status."""
+
+import sys
+from collections.abc import Sequence
+from typing import Annotated, Any, NoReturn
+
+import typer
+from typer.core import TyperArgument, TyperCommand, TyperOption
+
+import upmatch
+from upmatch.cli import terminal
+from upmatch.cli.options import SECTIONS, AssignOptions, ScheduleOptions, SolveOptions, VerifyOptions
+from upmatch.model.errors import InputError, UpmatchError
+
+DONE, FAILED, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
+
+
+def main() -> NoReturn:
+    sys.exit(run(sys.argv[1:]))
+
+
+def run(arguments: Sequence[str]) -> int:
+    try:
+        _run(arguments)
+    except typer.TyperException as error:
+        terminal.error(error.format_message())
+        context = getattr(error, "ctx", None)
+        terminal.tell(f"See '{context.command_path if context else 'upmatch'} --help'.")
+        return BAD_INPUT
+    except UpmatchError as error:
+        terminal.error(str(error))
+        return BAD_INPUT if isinstance(error, InputError) else FAILED
+    except MemoryError:
+        terminal.error("there is not enough memory for this problem")
+        return BAD_INPUT
+    except KeyboardInterrupt:
+        terminal.tell("Interrupted.")
+        return INTERRUPTED
+    return DONE
+
+
+def _run(arguments: Sequence[str]) -> None:
+    # Typer only parses. Left to run a command, it would print errors unescaped and pick its own statuses.
+    options = _parser()(arguments or ["--help"], prog_name="upmatch", standalone_mode=False)
+    # Imported late, so that --help does not wait for the readers.
+    if isinstance(options, SolveOptions):
+        from upmatch.cli.solving import solve_command
+
+        solve_command(options)
+    elif isinstance(options, VerifyOptions):
+        from upmatch.cli.verifying import verify_command
+
+        verify_command(options)
+    elif options == INTERRUPTED:
+        raise KeyboardInterrupt
+
+
+def _parser() -> typer.Typer:
+    app = typer.Typer(
+        add_completion=False, rich_markup_mode=None, context_settings={"help_option_names": ["-h", "--help"]}
+    )
+    app.callback()(_upmatch)
+    commands = {"schedule": ScheduleOptions, "assign": AssignOptions, "verify": VerifyOptions}
+    for name, options in commands.items():
+        app.command(name, cls=_SectionedCommand)(options)
+    return app
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        terminal.say([f"upmatch {upmatch.__version__}"])
+        raise typer.Exit
+
+
+def _upmatch(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version and exit."),
+    ] = False,
+) -> None:
+    """Choose the best k things to upgrade, exactly.
+
+    \b
+    Examples:
+      upmatch schedule jobs.csv -k 10 --machines 4
+      upmatch assign slots.csv picks.csv -k 5% -o plan.json
+      upmatch verify plan.json
+
+    Exit status: 0 done, 1 infeasible or not verified, 2 bad input, 130 Ctrl-C.
+    """
+
+
+class _SectionedCommand(TyperCommand):
+    """Plain help under headings. Typer's own headings come in boxes that leave little of 80 columns."""
+
+    def collect_usage_pieces(self, ctx: Any) -> list[str]:
+        return [*(str(one.metavar) for one in self.params if isinstance(one, TyperArgument)), "[OPTIONS]"]
+
+    def format_options(self, ctx: Any, formatter: Any) -> None:
+        options = [option for option in self.params if isinstance(option, TyperOption)]
+        for section in SECTIONS:
+            if records := [one.get_help_record(ctx) for one in options if one.rich_help_panel == section]:
+                with formatter.section(section):
+                    formatter.write_dl(records, col_max=23)

@@ -1,0 +1,78 @@
+"""From a command's files to its problem."""
+
+import warnings
+from dataclasses import replace
+from typing import Any
+
+from upmatch.cli import values
+from upmatch.cli.options import AssignOptions, ScheduleOptions, SolveOptions
+from upmatch.formats.readers import read_assignment, read_cost_matrix, read_scheduling
+from upmatch.formats.reading import Reading
+from upmatch.model.errors import InputError, UpgradeWarning
+from upmatch.model.problems import Problem
+
+_FILE_OPTIONS = ("sheet", "encoding", "delimiter", "decimal", "format", "time_unit", "skip_invalid")
+_COLUMN_OPTIONS = ("upgraded_column", "group_column", "price_column")
+
+
+def read_problem(options: SolveOptions) -> Reading[Problem]:
+    """Warnings about the rows join the reading's notes."""
+    shared = _pick(options, *_FILE_OPTIONS, *_COLUMN_OPTIONS)
+    shared["speedup"] = None if options.speedup is None else values.factor(options.speedup, "--speedup")
+    shared["require"] = ("upgrade_price",) * (options.budget is not None) + ("group",) * bool(
+        options.group_upgrades
+    )
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", UpgradeWarning)
+        if isinstance(options, ScheduleOptions):
+            reading = _read_jobs(options, shared)
+        else:
+            assert isinstance(options, AssignOptions)
+            reading = _read_matrix(options, shared) if options.cost_matrix else _read_sides(options, shared)
+    warned = (str(warning.message) for warning in caught if warning.category is UpgradeWarning)
+    return replace(reading, notes=(*reading.notes, *warned))
+
+
+def _pick(options: SolveOptions, *names: str) -> dict[str, Any]:
+    return {name: getattr(options, name) for name in names}
+
+
+def _read_jobs(options: ScheduleOptions, shared: dict[str, Any]) -> Reading[Problem]:
+    machines = None if options.machines is None else values.count(options.machines, "--machines", least=1)
+    speeds = None
+    if options.speeds is not None:
+        speeds = [values.factor(text, "each of --speeds") for text in options.speeds.split(",")]
+        if machines not in (None, len(speeds)):
+            raise InputError(
+                f"--machines is {machines}, but --speeds lists {len(speeds)}; give just one of them"
+            )
+    columns = _pick(options, "upgraded_from", "name_column", "time_column")
+    return read_scheduling(options.jobs, machines=machines, speeds=speeds, **columns, **shared)
+
+
+def _side_options(options: AssignOptions) -> dict[str, Any]:
+    return _pick(options, "forbidden", "allowed", "supplier_column", "customer_column", "cost_column")
+
+
+def _read_sides(options: AssignOptions, shared: dict[str, Any]) -> Reading[Problem]:
+    if len(options.tables) != 2:
+        raise InputError(
+            f"assign takes two files, SUPPLIERS and CUSTOMERS, not {len(options.tables)};"
+            " for a table with a cost for each pair, add --cost-matrix"
+        )
+    if options.suppliers is not None:
+        raise InputError("--suppliers goes only with --cost-matrix")
+    shared["require"] += ("upgraded_demand",) * (options.customer_upgrades is not None)
+    own = _pick(options, "upgraded_from", "demand_column", "upgraded_demand_column")
+    return read_assignment(*options.tables, **own, **_side_options(options), **shared)
+
+
+def _read_matrix(options: AssignOptions, shared: dict[str, Any]) -> Reading[Problem]:
+    if len(options.tables) > 2:
+        raise InputError(
+            f"--cost-matrix takes one table of pairs or two grids, not {len(options.tables)} files"
+        )
+    for name in ("upgraded_from", "demand_column", "upgraded_demand_column", "customer_upgrades"):
+        if getattr(options, name) is not None:
+            raise InputError(f"--{name.replace('_', '-')} has no meaning with --cost-matrix")
+    return read_cost_matrix(*options.tables, suppliers=options.suppliers, **_side_options(options), **shared)

@@ -1,0 +1,195 @@
+"""The arguments of each command. Typer reads these classes, and fills one of them."""
+
+from dataclasses import dataclass
+from typing import Annotated, Any
+
+import typer
+
+Text = str | None
+Texts = list[str] | None
+
+PROBLEM, LIMITS, OUTPUT, SEARCH, COLUMNS, FILES = SECTIONS = (
+    "Problem",
+    "Limits",
+    "Output",
+    "Search",
+    "Columns, where the headers do not tell",
+    "Reading files",
+)
+
+
+def _option(section: str, usage: str, purpose: str) -> Any:
+    """`usage` holds the option's names and then, unless it is a flag, a word for its value."""
+    names = [word for word in usage.split() if word.startswith("-")]
+    value = None if usage.split()[-1] in names else usage.split()[-1]
+    return typer.Option(*names, metavar=value, help=purpose, rich_help_panel=section, show_default=False)
+
+
+@dataclass(frozen=True, kw_only=True)
+class SolveOptions:
+    """What `schedule` and `assign` share."""
+
+    speedup: Annotated[Text, _option(PROBLEM, "--speedup F", "An upgrade divides a time or cost by F.")] = (
+        None
+    )
+    upgraded_from: Annotated[
+        Texts, _option(PROBLEM, "--upgraded-from FILE", "A second run with the upgraded values, by name.")
+    ] = None
+
+    upgrades: Annotated[
+        Text, _option(LIMITS, "-k --upgrades K", "The most upgrades: a count, or a share such as 10%.")
+    ] = None
+    budget: Annotated[
+        Text, _option(LIMITS, "--budget MONEY", "The most to spend, by the column upgrade_price.")
+    ] = None
+    group_upgrades: Annotated[
+        Texts,
+        _option(LIMITS, "--group-upgrades LIMITS", "The most in each group: A=2,B=1, or one K for all."),
+    ] = None
+    charge: Annotated[Text, _option(LIMITS, "--charge AMOUNT", "Add this to the total for each upgrade.")] = (
+        None
+    )
+
+    output: Annotated[
+        Texts, _option(OUTPUT, "-o --output FILE", "Write the plan: .csv, .xlsx, or .json to verify.")
+    ] = None
+    json: Annotated[bool, _option(OUTPUT, "--json", "Print one JSON object instead of the summary.")] = False
+    report: Annotated[Text, _option(OUTPUT, "--report FILE.html", "Write a page that explains the plan.")] = (
+        None
+    )
+    compare: Annotated[
+        Text, _option(OUTPUT, "--compare FILE", "Price your own list of upgrades, a name a line.")
+    ] = None
+    curve: Annotated[
+        Text, _option(OUTPUT, "--curve FILE", "Write each k's best total: .csv, .xlsx or .json.")
+    ] = None
+    curve_points: Annotated[
+        Text, _option(OUTPUT, "--curve-points N", "How many values of k the curve has, or 'all'.")
+    ] = None
+    export: Annotated[
+        Text, _option(OUTPUT, "--export MODEL", "Write the model for other solvers: .mps or .lp.")
+    ] = None
+
+    method: Annotated[
+        str, _option(SEARCH, "--method NAME", "auto, flow, chord, lp, mip, algebraic or greedy.")
+    ] = "auto"
+    time_limit: Annotated[
+        Text, _option(SEARCH, "--time-limit SECONDS", "Stop then, with the best plan and its bound.")
+    ] = None
+    gap: Annotated[
+        Text, _option(SEARCH, "--gap SHARE", "Stop once proved this near the best: 0.001, 0.1%.")
+    ] = None
+    seed: Annotated[Text, _option(SEARCH, "--seed N", "Seed the methods that use chance.")] = None
+
+    upgraded_column: Annotated[
+        Text, _option(COLUMNS, "--upgraded-column NAME", "The times or costs after an upgrade.")
+    ] = None
+    group_column: Annotated[Text, _option(COLUMNS, "--group-column NAME", "The groups.")] = None
+    price_column: Annotated[Text, _option(COLUMNS, "--price-column NAME", "What each upgrade costs.")] = None
+
+    skip_invalid: Annotated[
+        bool, _option(FILES, "--skip-invalid", "Leave out rows with an empty or negative number.")
+    ] = False
+    sheet: Annotated[Text, _option(FILES, "--sheet SHEET", "A workbook's sheet, by name or from 1.")] = None
+    time_unit: Annotated[
+        Text, _option(FILES, "--time-unit UNIT", "The unit of bare times: ms, s, min, h.")
+    ] = None
+    decimal: Annotated[Text, _option(FILES, "--decimal SIGN", "The decimal sign: '.' or ','.")] = None
+    delimiter: Annotated[
+        Text, _option(FILES, "--delimiter SIGN", "What parts cells, such as ';' or tab.")
+    ] = None
+    encoding: Annotated[Text, _option(FILES, "--encoding NAME", "The text encoding, such as cp1252.")] = None
+    format: Annotated[
+        Text,
+        _option(
+            FILES, "--format NAME", "csv, tsv, xlsx, ods, json, jsonl, parquet, junit, durations or swf."
+        ),
+    ] = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class ScheduleOptions(SolveOptions):
+    """Choose the jobs to speed up, for the least mean completion time.
+
+    JOBS are tables with the columns job, time and upgraded_time, or test reports. Use - for standard input.
+
+    \b
+    Examples:
+      upmatch schedule jobs.csv -k 10 --machines 4
+      upmatch schedule junit/*.xml -k 5% --speedup 2 --report plan.html
+      upmatch schedule before.csv --upgraded-from after.csv -k 20 -o plan.xlsx
+      upmatch schedule jobs.csv --speeds 1,1,2.5 --budget 5000 --json
+    """
+
+    jobs: Annotated[list[str], typer.Argument(metavar="JOBS...")]
+    machines: Annotated[Text, _option(PROBLEM, "--machines M", "Identical machines; one by default.")] = None
+    speeds: Annotated[
+        Text, _option(PROBLEM, "--speeds 1,1,2.5", "The speed of each machine, if they differ.")
+    ] = None
+    name_column: Annotated[Text, _option(COLUMNS, "--name-column NAME", "The jobs' names.")] = None
+    time_column: Annotated[Text, _option(COLUMNS, "--time-column NAME", "The times.")] = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class AssignOptions(SolveOptions):
+    """Choose the suppliers to upgrade, for the least total cost.
+
+    Each customer gets a supplier of its own, at cost x demand. SUPPLIERS has the columns supplier, cost
+    and upgraded_cost, and CUSTOMERS has customer and demand.
+
+    \b
+    Examples:
+      upmatch assign slots.csv picks.csv -k 30 -o plan.csv
+      upmatch assign slots.csv picks.csv --budget 20000 --group-upgrades A=2,B=5
+      upmatch assign slots.csv picks.csv -k 10% --forbidden pairs.csv --gap 0.1%
+      upmatch assign --cost-matrix costs.csv upgraded_costs.csv -k 3
+    """
+
+    tables: Annotated[list[str], typer.Argument(metavar="SUPPLIERS CUSTOMERS")]
+    forbidden: Annotated[
+        Text, _option(PROBLEM, "--forbidden FILE", "The supplier,customer pairs that cannot be used.")
+    ] = None
+    allowed: Annotated[Text, _option(PROBLEM, "--allowed FILE", "The only pairs that can be used.")] = None
+    cost_matrix: Annotated[
+        bool,
+        _option(
+            PROBLEM,
+            "--cost-matrix",
+            "The files give a cost for each pair: one table of supplier,customer,cost,upgraded_cost,"
+            " or a regular and an upgraded grid.",
+        ),
+    ] = False
+    suppliers: Annotated[
+        Text, _option(PROBLEM, "--suppliers FILE", "Groups and prices, beside a cost matrix.")
+    ] = None
+    supplier_upgrades: Annotated[
+        Text, _option(LIMITS, "--supplier-upgrades K", "The most upgrades of suppliers.")
+    ] = None
+    customer_upgrades: Annotated[
+        Text, _option(LIMITS, "--customer-upgrades K", "The most of customers, by upgraded_demand.")
+    ] = None
+    supplier_column: Annotated[Text, _option(COLUMNS, "--supplier-column NAME", "The suppliers' names.")] = (
+        None
+    )
+    cost_column: Annotated[Text, _option(COLUMNS, "--cost-column NAME", "The costs.")] = None
+    customer_column: Annotated[Text, _option(COLUMNS, "--customer-column NAME", "The customers' names.")] = (
+        None
+    )
+    demand_column: Annotated[Text, _option(COLUMNS, "--demand-column NAME", "The demands.")] = None
+    upgraded_demand_column: Annotated[
+        Text, _option(COLUMNS, "--upgraded-demand-column NAME", "The demands after an upgrade.")
+    ] = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class VerifyOptions:
+    """Check a saved plan, in exact arithmetic and without any solver.
+
+    \b
+    Example:
+      upmatch schedule jobs.csv -k 10 -o plan.json
+      upmatch verify plan.json
+    """
+
+    plan: Annotated[str, typer.Argument(metavar="PLAN.json")]
+    json: Annotated[bool, _option(OUTPUT, "--json", "Print one JSON object instead of sentences.")] = False

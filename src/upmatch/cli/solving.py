@@ -1,0 +1,190 @@
+"""The commands `schedule` and `assign`: check, read, solve, write, and say."""
+
+import shlex
+import time
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from upmatch.analysis.comparisons import compare
+from upmatch.analysis.row_effects import effects
+from upmatch.api import solve
+from upmatch.cli import terminal, values
+from upmatch.cli.findings import Findings, is_line, next_saving
+from upmatch.cli.inputs import read_problem
+from upmatch.cli.options import SolveOptions
+from upmatch.cli.outputs import Outputs
+from upmatch.cli.own_list import read_own_list
+from upmatch.cli.progress import ProgressBar
+from upmatch.cli.summary import summarise
+from upmatch.formats.plan_table import write_curve_table, write_plan_table
+from upmatch.formats.reading import Reading
+from upmatch.formats.saved_plan import save_plan, to_json
+from upmatch.model.errors import InfeasibleError, InputError
+from upmatch.model.plans import Interrupted, Plan
+from upmatch.model.problems import Problem
+
+if TYPE_CHECKING:
+    from upmatch.analysis.curves import Curve
+
+WHOLE_CURVE_ROWS = 10_000
+_CURVE_POINTS = 100
+
+
+def solve_command(options: SolveOptions) -> None:
+    try:
+        _Run(options).finish()
+    except InfeasibleError as error:
+        if options.json:
+            rows = {"customer_rows": list(error.customers), "supplier_rows": list(error.suppliers)}
+            terminal.say([to_json({"status": "infeasible", "message": str(error), **rows})])
+        raise
+
+
+class _Run:
+    """Everything that can be refused is checked on construction, before any solving."""
+
+    def __init__(self, options: SolveOptions) -> None:
+        self.options, self.bar, self.outputs = options, ProgressBar(), Outputs(options)
+        self.search = values.search_options(options)
+        with self.bar.step("Reading"):
+            reading = read_problem(options)
+        self.outputs.protect([*reading.files, *([] if options.compare is None else [options.compare])])
+        self.limits = values.limit_options(options, reading.problem)
+        self.own = (
+            None if options.compare is None else read_own_list(options.compare, reading, options.encoding)
+        )
+        self.curve_points = _curve_points(options, reading.problem)
+        self.reading = replace(reading, notes=(*reading.notes, *self._notes(reading)))
+        for note in self.reading.notes:
+            terminal.note(note)
+
+    def _notes(self, reading: Reading[Problem]) -> list[str]:
+        options, notes = self.options, []
+        if not self.limits:
+            notes.append("No limit was given, so every upgrade that saves anything is made. -k sets one.")
+        if self.limits.get("upgrades") == 0 and (options.upgrades or "").endswith("%"):
+            notes.append(f"-k {options.upgrades} rounds down to no upgrades.")
+        if options.curve is not None and options.curve_points is None and self.curve_points is not None:
+            notes.append(
+                f"With {reading.problem.shape[0]:,} rows, the curve has {self.curve_points} exact points"
+                " instead of every k. --curve-points sets their number, or all."
+            )
+        if options.curve is not None and self.limits.keys() & {"budget", "group_upgrades", "charge"}:
+            notes.append("The curve limits only the number of upgrades: it has no budget, groups or charge.")
+        return notes
+
+    def finish(self) -> None:
+        """After Ctrl-C, the best plan so far is still written and shown."""
+        interrupted = False
+        with self.outputs:
+            self._export()
+            try:
+                plan, seconds = self._solve()
+            except Interrupted as interruption:
+                plan, interrupted = interruption.plan, True
+            findings = Findings(self.reading, plan)
+            if not interrupted:
+                try:
+                    self._explain(findings, seconds)
+                except KeyboardInterrupt:
+                    interrupted = True
+            self._save(plan)
+        if self.options.json:
+            terminal.say([to_json(findings.as_json())])
+        else:
+            terminal.say(summarise(findings), headed=True)
+        if self.outputs.written:
+            terminal.tell(f"Wrote {', '.join(self.outputs.written)}.")
+        if interrupted:
+            raise KeyboardInterrupt
+
+    def _export(self) -> None:
+        if self.options.export is not None:
+            from upmatch.formats.export import export_model
+
+            with self.bar.step("Exporting the model"):
+                self.outputs.write(
+                    self.options.export, partial(export_model, self.reading.problem, **self.limits)
+                )
+
+    def _solve(self) -> tuple[Plan, float]:
+        started = time.monotonic()
+        with self.bar.step("Solving") as progress:
+            plan = solve(self.reading.problem, **self.limits, **self.search, progress=progress)
+        return plan, time.monotonic() - started
+
+    def _explain(self, findings: Findings, seconds: float) -> None:
+        plan = findings.plan
+        with self.bar.step("Comparing"):
+            findings.comparison = compare(plan, self.own)
+            if is_line(plan.problem) and not self.options.json:
+                findings.worth = effects(plan).change
+        with self.bar.step("Trying one more upgrade"):
+            findings.next_saving = next_saving(plan, seconds, self.search.get("time_limit"))
+        self._report(findings, self._curve())
+
+    def _curve(self) -> "Curve | None":
+        if self.options.curve is None:
+            return None
+        from upmatch.analysis.curves import curve
+
+        time_limit = self.search.get("time_limit")
+        with self.bar.step("Tracing the curve") as progress:
+            traced = curve(
+                self.reading.problem, points=self.curve_points, progress=progress, time_limit=time_limit
+            )
+            self.outputs.write(self.options.curve, partial(write_curve_table, traced))
+        if self.curve_points is None and not traced.complete:
+            terminal.note(f"The time limit left the curve with {len(traced.upgrades):,} exact points.")
+        return traced
+
+    def _report(self, findings: Findings, curve: "Curve | None") -> None:
+        if self.options.report is None:
+            return
+        saved = next(filter(_is_saved_plan, self.options.output or ()), None)
+        details: dict[str, Any] = {
+            "unit": self.reading.unit,
+            "title": _title(self.reading),
+            "notes": self.reading.notes,
+            "own": self.own,
+            "curve": curve,
+            "comparison": findings.comparison,
+            "verify_command": saved and shlex.join(["upmatch", "verify", saved]),
+        }
+        with self.bar.step("Drawing the report"):
+            from upmatch.report import write_report
+
+            self.outputs.write(self.options.report, partial(write_report, findings.plan, **details))
+
+    def _save(self, plan: Plan) -> None:
+        for path in self.options.output or ():
+            with self.bar.step("Writing the plan"):
+                self.outputs.write(
+                    path, partial(save_plan if _is_saved_plan(path) else write_plan_table, plan)
+                )
+
+
+def _is_saved_plan(path: str) -> bool:
+    return Path(path).suffix.lower() == ".json"
+
+
+def _title(reading: Reading[Problem]) -> str | None:
+    names = [file.name for file in reading.files]
+    return f"{names[0]} and {len(names) - 1:,} more files" if len(names) > 3 else ", ".join(names) or None
+
+
+def _curve_points(options: SolveOptions, problem: Problem) -> int | None:
+    """How many exact points the curve gets, or `None` for every k."""
+    if options.curve is None:
+        if options.curve_points is not None:
+            raise InputError("--curve-points goes only with --curve")
+        return None
+    if not is_line(problem):
+        raise InputError("--curve takes no forbidden or allowed pairs, cost matrix or upgraded demands")
+    if options.curve_points is None:
+        return None if problem.shape[0] <= WHOLE_CURVE_ROWS else _CURVE_POINTS
+    if options.curve_points == "all":
+        return None
+    return values.count(options.curve_points, "--curve-points", least=2, other=", or all")

@@ -1,0 +1,118 @@
+"""The numbers that people type as options, read exactly. A refusal names its option."""
+
+import re
+from collections import Counter
+from collections.abc import Hashable, Sequence
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any, get_args
+
+from upmatch.api import Method
+from upmatch.cli.options import AssignOptions, SolveOptions
+from upmatch.model.errors import InputError
+from upmatch.model.numbers import to_number
+from upmatch.model.problems import Assignment, Problem
+
+_NUMBER = re.compile(r"([0-9]{1,100}\.?[0-9]{0,100}|\.[0-9]{1,100})([eE][-+]?[0-9]{1,3})?")
+_COUNT = re.compile(r"[0-9]{1,100}")
+_GROUP_LIMIT = re.compile(r"\s*(.*?)=([^=,]*)(?:,|$)", re.DOTALL)
+
+
+def amount(
+    text: str, option: str, *, wanted: str = "a number of zero or more, such as 1500 or 2.5"
+) -> Fraction:
+    if not _NUMBER.fullmatch(text.strip()):
+        raise InputError(f"{option} must be {wanted}, not {text!r}")
+    return to_number(Decimal(text), option)
+
+
+def factor(text: str, option: str) -> Fraction:
+    wanted = "above zero, such as 2 or 1.5"
+    if not (value := amount(text.removesuffix("x"), option, wanted=wanted)):
+        raise InputError(f"{option} must be {wanted}, not {text!r}")
+    return value
+
+
+def count(text: str, option: str, *, least: int = 0, other: str = "") -> int:
+    if not _COUNT.fullmatch(text.strip()) or int(text) < least:
+        raise InputError(f"{option} must be a whole number of {least} or more{other}, not {text!r}")
+    return int(text)
+
+
+def share(text: str, option: str) -> Fraction:
+    """Either 0.001 or 0.1%."""
+    if not _NUMBER.fullmatch(digits := text.removesuffix("%").strip()):
+        raise InputError(f"{option} must be a share of zero or more, such as 2.5%, not {text!r}")
+    return amount(digits, option) / (100 if text.endswith("%") else 1)
+
+
+def count_or_share(text: str, option: str, rows: int) -> int:
+    """
+    >>> count_or_share("7", "-k", 100), count_or_share("29%", "-k", 100), count_or_share("2.5%", "-k", 119)
+    (7, 29, 2)
+    """
+    if text.endswith("%"):
+        return int(share(text, option) * rows)
+    return count(text, option, other=", or a share such as 10%")
+
+
+def search_options(options: SolveOptions) -> dict[str, Any]:
+    """The keywords of `solve` that steer its search."""
+    if options.method not in get_args(Method):
+        raise InputError(f"--method must be one of {', '.join(get_args(Method))}, not {options.method!r}")
+    search: dict[str, Any] = {"method": options.method}
+    if options.time_limit is not None:
+        seconds = amount(options.time_limit.removesuffix("s"), "--time-limit", wanted="a number of seconds")
+        search["time_limit"] = float(min(seconds, Fraction(10**9)))
+    if options.gap is not None:
+        search["gap"] = share(options.gap, "--gap")
+    if options.seed is not None:
+        search["seed"] = count(options.seed, "--seed")
+    return search
+
+
+def limit_options(options: SolveOptions, problem: Problem) -> dict[str, Any]:
+    """The keywords of `solve` that limit upgrades. A share is of the rows that its limit covers."""
+    suppliers, customers = problem.shape
+    two_sided = isinstance(problem, Assignment) and problem.upgraded_demand is not None
+    counts = [("upgrades", "-k", options.upgrades, suppliers + customers * two_sided)]
+    if isinstance(options, AssignOptions):
+        counts.append(("supplier_upgrades", "--supplier-upgrades", options.supplier_upgrades, suppliers))
+        counts.append(("customer_upgrades", "--customer-upgrades", options.customer_upgrades, customers))
+    limits: dict[str, Any] = {
+        name: count_or_share(text, option, rows) for name, option, text, rows in counts if text is not None
+    }
+    for name, text in (("budget", options.budget), ("charge", options.charge)):
+        if text is not None:
+            limits[name] = amount(text, f"--{name}")
+    if options.group_upgrades:
+        limits["group_upgrades"] = _group_limits(options.group_upgrades, Counter(problem.group))
+    return limits
+
+
+def _group_limits(texts: Sequence[str], sizes: Counter[Hashable]) -> dict[Hashable, int]:
+    """Each text is LABEL=K, several of those with commas between, or a K for every other group."""
+    named: dict[Hashable, str] = {}
+    for label, limit in (pair for text in texts for pair in _split_group_limits(text, sizes)):
+        if label in named:
+            raise InputError(
+                f"--group-upgrades has two limits for {'all groups' if label is None else repr(label)}"
+            )
+        if label is not None and label not in sizes:
+            known = ", ".join(map(repr, list(sizes)[:10])) + ", ..." * (len(sizes) > 10)
+            raise InputError(f"--group-upgrades names the unknown group {label!r}; the groups are {known}")
+        named[label] = limit
+    if None in named:
+        named = dict.fromkeys(sizes, named.pop(None)) | named
+    return {label: count_or_share(text, "--group-upgrades", sizes[label]) for label, text in named.items()}
+
+
+def _split_group_limits(text: str, sizes: Counter[Hashable]) -> list[tuple[str | None, str]]:
+    label, equals, limit = text.rpartition("=")
+    if not equals:
+        return [(None, text)]
+    if label in sizes:  # A label may itself hold commas and equals signs.
+        return [(label, limit)]
+    if _GROUP_LIMIT.sub("", text):
+        raise InputError(f"--group-upgrades must read like A=2,B=1, not {text!r}")
+    return _GROUP_LIMIT.findall(text)

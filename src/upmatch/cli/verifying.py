@@ -1,0 +1,73 @@
+"""The command `verify`."""
+
+from collections.abc import Iterator
+from fractions import Fraction
+
+from upmatch.analysis.words import count_of, decision, show_number
+from upmatch.cli import terminal
+from upmatch.cli.options import VerifyOptions
+from upmatch.cli.progress import ProgressBar
+from upmatch.formats.exact_json import exact_text, plain_number
+from upmatch.formats.saved_plan import load_plan, to_json
+from upmatch.model.errors import VerificationError
+from upmatch.model.plans import Plan
+from upmatch.model.problems import Scheduling
+from upmatch.proof.verifier import Verification, verify
+
+_DIGITS = 15
+_MOST_GROUPS = 10
+
+
+def verify_command(options: VerifyOptions) -> None:
+    try:
+        with ProgressBar().step("Verifying"):
+            plan = load_plan(options.plan)
+            proved = verify(plan.problem, plan)
+    except VerificationError as error:
+        fault = str(error).removeprefix(f"{options.plan}: ")
+        if options.json:
+            terminal.say([to_json({"verified": False, "message": fault})])
+        raise VerificationError(f"{options.plan} fails verification: {fault}") from None
+    if options.json:
+        answer = {
+            "verified": True,
+            "optimal": proved.optimal,
+            "total": plain_number(plan.total),
+            "exact_total": exact_text(proved.total),
+            "exact_bound": None if proved.bound is None else exact_text(proved.bound),
+            "unchecked": proved.unchecked,
+        }
+        terminal.say([to_json(answer)])
+    else:
+        terminal.say(
+            [line for text in _sentences(plan, proved) for line in terminal.wrap(text, "  ")], headed=True
+        )
+
+
+def _sentences(plan: Plan, proved: Verification) -> Iterator[str]:
+    if proved.optimal:
+        yield "Verified: the plan is optimal, by an exact certificate."
+    else:
+        yield "Verified: the plan keeps its limits and has its total. It is not shown optimal."
+    problem = plan.problem
+    if isinstance(problem, Scheduling):
+        yield f"Problem: {count_of(problem.shape[0], 'job')} on {count_of(problem.machines, 'machine')}"
+    else:
+        yield f"Problem: {count_of(problem.shape[0], 'supplier')}, {count_of(problem.shape[1], 'customer')}"
+    yield f"Limits: {', '.join(_limits(plan)) or 'none'}"
+    yield f"Plan: {decision(plan).lower()}"
+    yield f"Total: {show_number(proved.total, _DIGITS)}"
+    if proved.bound is not None and not proved.optimal:
+        yield f"Bound: the certificate proves that no plan is below {show_number(proved.bound, _DIGITS)}"
+    for claim in proved.unchecked:
+        yield f"Not checked: {claim}"
+
+
+def _limits(plan: Plan) -> Iterator[str]:
+    for name, limit in vars(plan.limits).items():
+        if isinstance(limit, int | Fraction):
+            yield f"{name.replace('_', ' ')} {show_number(limit, _DIGITS)}"
+    groups = list((plan.limits.group_upgrades or {}).items())
+    yield from (f"{show_number(most)} in group {label!r}" for label, most in groups[:_MOST_GROUPS])
+    if len(groups) > _MOST_GROUPS:
+        yield f"and those of {count_of(len(groups) - _MOST_GROUPS, 'more group')}"
