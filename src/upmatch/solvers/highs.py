@@ -99,6 +99,8 @@ def optimise(
     *,
     time_limit: float = math.inf,
     gap: float = 0.0,
+    absolute_gap: Fraction = Fraction(0),
+    cutoff: Fraction | None = None,
     seed: int = 0,
     start: Floats | None = None,
     on_solution: Callable[[Floats], object] | None = None,
@@ -109,7 +111,8 @@ def optimise(
     """Solve the model. The callbacks run in the caller's thread, and an exception in one ends the run.
 
     `on_solution` gets each better point of a MIP, and `on_bound` each better lower bound. `stop` is
-    called after those, and several times a second; a true result ends the run.
+    called after those, and several times a second; a true result ends the run. A MIP looks only for
+    points that cost less than `cutoff`, so "infeasible", or a higher bound, says just that there is none.
     """
     deadline = time.monotonic() + time_limit
     if len(model.cost) == 0:
@@ -119,7 +122,14 @@ def optimise(
     best = Solution(outcome=Outcome.STOPPED, tolerance=_TOLERANCE * unit)
     if time_limit <= 0:
         return best
-    settings = {"mip_rel_gap": gap, "mip_abs_gap": 0.0, "random_seed": seed % 2**31, **(options or {})}
+    settings: dict[str, bool | int | float | str] = {
+        "mip_rel_gap": gap,
+        "mip_abs_gap": float(absolute_gap / unit),
+        "random_seed": seed % 2**31,
+    }
+    if cutoff is not None:
+        settings["objective_bound"] = float(cutoff / unit)
+    settings |= options or {}
 
     with worker() as highs:
         highs.send({**arrays, "start": start, "options": settings, "seconds": deadline - time.monotonic()})

@@ -1,0 +1,139 @@
+"""Close the gap that prices leave, by asking HiGHS for a better plan in ever larger cores.
+
+HiGHS sees only reduced costs, none above the gap, so a huge or common part of the costs does not
+blur the rest. Its answers are trusted to a millionth of the gap. Where two totals can be closer than
+that, every choice that it finds is costed exactly and ruled out, until it finds no more; if too many
+are that close, the cost becomes a limit in exact digits. Failing that too, the small gap is reported.
+"""
+
+import math
+from fractions import Fraction
+
+import numpy as np
+
+from upmatch.model.instance import Instance
+from upmatch.model.integers import Floats, Integers, Mask
+from upmatch.solvers.highs import Outcome, optimise
+from upmatch.solvers.mip.record import Record
+from upmatch.solvers.mip.relaxation import Core, Relaxation, Relaxed
+
+_ROOM_BITS = 18  # the size of the gap as HiGHS sees it
+_TRUSTED_SHARE = Fraction(1, 2**20)
+_NODES_PER_EFFORT = 200  # in a core that is too small for a proof
+_TIES_BEFORE_DIGITS = 3
+_NODES_WITH_DIGITS = 20_000
+_MOST_TIES = 8
+
+
+class Closing:
+    def __init__(self, relaxation: Relaxation, relaxed: Relaxed, record: Record) -> None:
+        self._relaxation, self._relaxed, self._record = relaxation, relaxed, record
+        self._step = _step_between_totals(record.instance)
+        self._tried: dict[bytes, Mask] = {}
+
+    def run(self) -> None:
+        record, effort, ties = self._record, 0, 0
+        if record.plan is not None:
+            self._try(record.plan.chosen)
+        while not record.finished and ties < _MOST_TIES:
+            record.poll()
+            total, tried = record.total, len(self._tried)
+            # The greatest excess of a plan that is better than the best one.
+            room = max(
+                0, int((self._rounded_up(total) - self._step - self._relaxed.bound) * self._relaxed.scale)
+            )
+            core = self._relaxation.core(self._relaxed, room, effort)
+            in_digits = ties >= _TIES_BEFORE_DIGITS
+            self._search(core, room, effort, in_digits)
+            effort += 1
+            if record.total < total:
+                ties = 0
+            elif core.reach == room:
+                ties = _MOST_TIES if in_digits and len(self._tried) == tried else ties + 1
+
+    def _search(self, core: Core, room: int, effort: int, in_digits: bool) -> None:
+        record, relaxed = self._record, self._relaxed
+        self._add_limits(core, room)
+        options: dict[str, int | bool] = {}
+        if in_digits:
+            core.program.add_cost_limit(room)
+            options["mip_max_nodes"] = _NODES_WITH_DIGITS
+        elif core.reach < room:
+            options["mip_max_nodes"] = _NODES_PER_EFFORT * (effort + 1)
+        unit = 1 << max(0, room.bit_length() - _ROOM_BITS)
+        doubt = max(room, 2**10) * _TRUSTED_SHARE
+
+        def take_bound(bound: Fraction) -> None:
+            excess = min(bound * unit - doubt, core.reach + 1)
+            record.raise_bound(self._rounded_up(relaxed.bound + Fraction(excess) / relaxed.scale))
+
+        def take_point(x: Floats) -> None:
+            chosen = relaxed.choice.chosen.copy()
+            chosen[core.free] ^= x[: len(core.free)] > 0.5
+            self._try(chosen)
+
+        def stop() -> bool:
+            record.report()
+            return record.finished
+
+        solution = optimise(
+            core.program.model(unit),
+            time_limit=record.remaining,
+            cutoff=(room + 2 * doubt) / unit,
+            absolute_gap=min(room, max(0, self._step * relaxed.scale - 4 * doubt)) / Fraction(unit),
+            seed=record.control.seed,
+            on_solution=take_point,
+            on_bound=take_bound,
+            stop=stop,
+            options=options,
+        )
+        if solution.x is not None:
+            take_point(solution.x)
+        if solution.outcome == Outcome.INFEASIBLE:
+            take_bound((room + 1 + doubt) / unit)
+        elif solution.outcome != Outcome.FAILED and solution.bound is not None:
+            take_bound(solution.bound)
+
+    def _try(self, chosen: Mask) -> None:
+        if (key := np.packbits(chosen).tobytes()) not in self._tried:
+            self._tried[key] = chosen
+            if self._record.rows.allow(chosen):
+                self._record.offer(self._relaxation.settle(chosen))
+
+    def _add_limits(self, core: Core, room: int) -> None:
+        rows, relaxed = self._record.rows, self._relaxed
+        base = relaxed.choice.chosen
+        sign, slack = np.where(base, -1, 1), rows.slack(base)
+        variable_of = np.zeros(rows.items, dtype=np.int64)
+        variable_of[core.free] = np.arange(len(core.free))
+        for layer in rows.layers:
+            members = dict(layer.members(core.free))
+            for row in np.unique(layer.row[layer.weight > 0]).tolist():
+                items = members.get(row, core.free[:0])
+                price = int(relaxed.prices[row] * relaxed.scale)
+                core.program.add_limit(
+                    variable_of[items], sign[items] * layer.weight[items], slack[row], price, room
+                )
+        for chosen in self._tried.values():
+            # A new choice must add an item to one that was settled, and drop one from one that was too much.
+            allowed = rows.allow(chosen)
+            weight = -(~chosen).astype(np.int64) if allowed else chosen.astype(np.int64)
+            limit = -1 if allowed else int(chosen.sum()) - 1
+            core.program.add_cut(
+                variable_of[core.free], (sign * weight)[core.free], limit - int(weight[base].sum())
+            )
+
+    def _rounded_up(self, total: int | Fraction) -> int:
+        return -(-total // self._step) * self._step
+
+
+def _step_between_totals(instance: Instance) -> int:
+    """A number that divides every total."""
+
+    def divisor(*columns: Integers | None) -> int:
+        return math.gcd(*(int(np.gcd.reduce(c.ravel(), initial=0)) for c in columns if c is not None))
+
+    products = divisor(instance.cost, instance.upgraded_cost) * divisor(
+        instance.demand, instance.upgraded_demand
+    )
+    return math.gcd(products, instance.charge) or 1

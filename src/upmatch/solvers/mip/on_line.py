@@ -1,0 +1,130 @@
+"""Groups and money where any supplier may serve any customer: the flow on a line, in O(n) memory.
+
+Prices become a fee for each supplier, which the kernel solves exactly. A core keeps the suppliers
+whose reduced cost is small, and merges the pieces of line between their costs into edges. Each token
+more or fewer across an edge costs more than the one before, so the edge is a few unit steps, and then
+ever longer ones at the cost of their first unit, which can only understate a plan's excess.
+"""
+
+from dataclasses import replace
+from fractions import Fraction
+
+import numpy as np
+
+from upmatch.model.control import Control
+from upmatch.model.instance import mask_of
+from upmatch.model.integers import Floats, Indices, Integers, Mask, exact_cumsum, exact_sum, multiply
+from upmatch.solvers import flow
+from upmatch.solvers.line import solve_priced
+from upmatch.solvers.margins import Margins
+from upmatch.solvers.mip.arithmetic import plus
+from upmatch.solvers.mip.program import Program
+from upmatch.solvers.mip.record import Record
+from upmatch.solvers.mip.relaxation import Choice, Core, Relaxed, make_choice
+from upmatch.solvers.mip.rows import Prices
+from upmatch.solvers.mip.selection import fit, savings_under
+
+_FIRST_CORE = 24  # suppliers
+_FIRST_STEPS = 3
+
+
+class OnLine:
+    def __init__(self, record: Record) -> None:
+        self._instance, self._rows, self._poll = record.instance, record.rows, record.poll
+
+    def relax(self, prices: Prices) -> Relaxed:
+        instance, rows = self._instance, self._rows
+        fees, scale = rows.fees(prices)
+        priced = solve_priced(replace(instance, demand=multiply(instance.demand, scale)), fees, self._poll)
+        regular, upgraded = priced.regular_potential, priced.upgraded_potential
+        cheapest = exact_sum(np.minimum(regular, plus(upgraded, fees))) + exact_sum(priced.values)
+        chosen = mask_of(priced.upgraded, rows.items) & rows.useful
+        return Relaxed(
+            prices=prices,
+            scale=scale,
+            bound=Fraction(cheapest, scale) - rows.worth(prices),
+            choice=make_choice(instance, priced.supplier_of, chosen),
+            fees=fees,
+            savings=regular - upgraded,
+            values=priced.values,
+            potentials=(regular, upgraded),
+        )
+
+    def round(self, relaxed: Relaxed, shares: Floats) -> Choice:
+        instance = self._instance
+        gains = plus(relaxed.savings, -instance.charge * relaxed.scale)
+        chosen = fit(self._rows, self._redistribute(shares), gains, relaxed.fees)
+        supplier_of = instance.best_assignment(np.flatnonzero(chosen))
+        chosen &= savings_under(instance, supplier_of, chosen) > instance.charge
+        return make_choice(instance, supplier_of, chosen)
+
+    def _redistribute(self, shares: Floats) -> Mask:
+        """Round running sums along the line, group by group: counts and tokens both stay close."""
+        instance = self._instance
+        chosen = shares > 1 - 1e-9
+        shared = np.flatnonzero((shares > 1e-9) & ~chosen)
+        for key in (instance.cost, instance.upgraded_cost, instance.group):
+            if key is not None:
+                shared = shared[np.argsort(key[shared], kind="stable")]
+        chosen[shared] = np.diff(np.floor(np.cumsum(shares[shared]) + 0.5), prepend=0) > 0
+        return chosen
+
+    def settle(self, chosen: Mask) -> Choice:
+        instance = self._instance
+        only_these = replace(
+            instance,
+            upgraded_cost=instance.costs_after(np.flatnonzero(chosen)),
+            upgrades=instance.suppliers,
+            supplier_upgrades=instance.suppliers,
+        )
+        answer = flow.solve(only_these, Control())
+        return make_choice(instance, answer.supplier_of, mask_of(answer.upgraded, instance.suppliers))
+
+    def core(self, relaxed: Relaxed, room: int, effort: int) -> Core:
+        base = relaxed.choice.chosen
+        reduced = np.abs(plus(relaxed.fees, -relaxed.savings))
+        free = np.flatnonzero(self._rows.useful & (reduced <= room))
+        reach, most = room, _FIRST_CORE << effort
+        if 2 * len(free) > 3 * most:
+            free = free[np.argsort(reduced[free], kind="stable")]
+            free, reach = np.sort(free[:most]), int(reduced[free[most]]) - 1
+
+        program = Program()
+        flips = program.add_variables(reduced[free], 1, integer=True)
+        line = Margins(self._instance, np.flatnonzero(base))
+        nodes, node_of = np.unique(np.r_[line.first[free], line.stop[free]], return_inverse=True)
+        first, stop = np.split(node_of, 2)
+        balance = program.add_equations(np.zeros(len(nodes), dtype=np.int64))
+        sign = np.where(base[free], -1, 1)
+        program.put(balance[first], flips, sign)
+        program.put(balance[stop], flips, -sign)
+
+        potential = np.zeros(len(line.length) + 1, dtype=np.result_type(*relaxed.potentials))
+        potential[line.stop], potential[line.first] = relaxed.potentials
+        rise = np.diff(potential[nodes])
+        for direction in (1, -1):
+            movers = sign == direction
+            starts, ends = (np.bincount(at[movers], minlength=len(nodes)) for at in (first, stop))
+            tokens = np.cumsum(starts - ends)[:-1]  # the most that can cross each edge this way
+            done = 0
+            while (tokens > done).any():
+                self._poll()
+                worth = multiply(
+                    _worth_of_token(line, nodes, done + 1 if direction > 0 else -done), relaxed.scale
+                )
+                cost = direction * plus(rise, -worth)
+                tokens[cost > room] = 0
+                edges = np.flatnonzero(tokens > done)
+                length = 1 if done < _FIRST_STEPS + 2 * effort else done // 2
+                steps = program.add_variables(cost[edges], np.minimum(length, tokens[edges] - done))
+                program.put(balance[edges], steps, -direction)
+                program.put(balance[edges + 1], steps, direction)
+                done += length
+        return Core(program, free, reach)
+
+
+def _worth_of_token(line: Margins, nodes: Indices, shift: int) -> Integers:
+    """Along each edge, the integral of demand number N + shift."""
+    number = np.clip(line.tokens + shift - 1, 0, len(line.demand) - 1)
+    areas = multiply(line.length, line.demand[number])
+    return np.diff(exact_cumsum(np.concatenate([np.zeros(1, dtype=areas.dtype), areas]))[nodes])

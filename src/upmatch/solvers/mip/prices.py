@@ -1,0 +1,193 @@
+"""The search for the prices whose bound is highest.
+
+The bound is concave in the prices, and each choice met so far caps it by a plane. A small LP finds
+the top of those planes inside a box round the best prices, and the box grows or shrinks with how
+well the planes predicted. The LP is scaled to the box, so prices come out to any precision although
+it works in doubles. Its duals mix the choices into a fractional optimum, which is rounded to a plan.
+
+Source: the boxstep method of Marsten, Hogan and Blankenship.
+"""
+
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+
+from upmatch.model.integers import Floats, Integers, Mask, exact_cumsum, exact_sum, multiply, to_floats
+from upmatch.solvers.highs import Model, optimise
+from upmatch.solvers.mip.arithmetic import in_proportion, plus
+from upmatch.solvers.mip.record import Record
+from upmatch.solvers.mip.relaxation import Choice, Relaxation, Relaxed
+from upmatch.solvers.mip.rows import Prices, Rows
+
+_GRID = Fraction(1, 2**20)  # of the box: finer prices would only lengthen the integers
+_NOISE = Fraction(1, 2**16)  # of the box: what the LP's prediction may be off by
+_SHARE_OF_GAP = Fraction(1, 64)  # a rise of the bound by less is not worth the search
+_CLEARINGS = 4
+
+
+@dataclass(frozen=True, eq=False)
+class _Plane:
+    chosen: Mask
+    total: int
+    slack: Integers
+
+
+@dataclass(frozen=True, eq=False)
+class _Step:
+    prices: Prices
+    rise: Fraction  # of the bound, as the planes predict
+    length: float  # as a share of the box
+    inside: bool  # whether no larger box would predict more
+    shares: Floats
+
+
+class PriceSearch:
+    """`best` is the optimum under the best prices so far."""
+
+    def __init__(self, relaxation: Relaxation, record: Record, prices: Prices) -> None:
+        self._relaxation, self._record, self._rows = relaxation, record, record.rows
+        self._planes: list[_Plane] = []
+        self._weights = _typical_weights(self._rows)
+        self.best = self._relax(prices)
+        self._round(self.best.choice.chosen.astype(np.float64))
+        for _ in range(_CLEARINGS):
+            if self._done or not self._try(_clearing_prices(self._rows, self.best)):
+                break
+            self._round(self.best.choice.chosen.astype(np.float64))
+        fees = [price * weight for price, weight in zip(self.best.prices, self._weights, strict=True)]
+        self._box = max([*fees, Fraction(0)]) / 8 or (record.total - self.best.bound) / self._rows.items
+
+    def run(self) -> None:
+        """Go on until the bound can close little more of the gap."""
+        record = self._record
+        if record.plan is not None:
+            self._remember(record.plan)
+        rounded_at: Fraction | float = math.inf
+        for _ in range(200 + 20 * min(len(self._rows), 50)):
+            step = None if self._done or not len(self._rows) else self._step()
+            if step is None:
+                return
+            if step.inside and (4 * step.rise < rounded_at or self._is_last(step)):
+                rounded_at = step.rise
+                self._round(step.shares)
+                if self._done or self._is_last(step):
+                    return
+            self._take(step)
+
+    @property
+    def _done(self) -> bool:
+        return self._record.suffices(max(self._record.certified, self.best.bound))
+
+    def _is_last(self, step: _Step) -> bool:
+        most = step.rise + self._box * _NOISE
+        could_prove = self.best.bound + most > self._record.total - 1
+        gap = self._record.total - self.best.bound
+        return most <= (_NOISE if could_prove else gap * _SHARE_OF_GAP)
+
+    def _take(self, step: _Step) -> None:
+        before = self.best.bound
+        if step.rise > self._box * _NOISE:
+            reached = self._relax(step.prices)
+            if reached.bound > before:
+                self.best = reached
+            if reached.bound - before >= step.rise / 2 and not step.inside:
+                self._box *= 3
+            elif reached.bound - before < -step.rise:
+                self._box *= Fraction(max(step.length, 1 / 8)) * Fraction(2, 3)
+            self._box = _on_grid(self._box, self._box)
+        else:
+            self._box /= 256
+
+    def _try(self, prices: Prices) -> bool:
+        if prices == self.best.prices or (reached := self._relax(prices)).bound <= self.best.bound:
+            return False
+        self.best = reached
+        return True
+
+    def _relax(self, prices: Prices) -> Relaxed:
+        self._record.poll()
+        relaxed = self._relaxation.relax(prices)
+        self._remember(relaxed.choice)
+        self._record.certify_by(relaxed)
+        self._record.report()
+        return relaxed
+
+    def _remember(self, choice: Choice) -> None:
+        self._planes.append(_Plane(choice.chosen, choice.total, self._rows.slack(choice.chosen)))
+
+    def _round(self, shares: Floats) -> None:
+        self._record.offer(self._relaxation.round(self.best, shares))
+
+    def _step(self) -> _Step | None:
+        """Maximise z, where z + slope · move ≤ height for each plane, and each |move| ≤ 1."""
+        box, best, count = self._box, self.best, len(self._rows)
+        rates = np.array([int(price * best.scale) for price in best.prices], dtype=object)
+        slacks = np.array([plane.slack for plane in self._planes])
+        totals = np.array([plane.total for plane in self._planes], dtype=object)
+        above = totals * best.scale - slacks @ rates - int(best.bound * best.scale)
+        height = to_floats(above, 1 / (box * best.scale))
+        slope = np.asarray(slacks / self._weights, dtype=np.float64)
+        span = np.abs(slope).sum(axis=1)
+        near = np.flatnonzero(height - span <= (height + span).min())
+        matrix = np.column_stack([slope[near], np.ones(len(near))])
+        row, column = np.nonzero(matrix)
+        floor = [-float(min(1, p * w / box)) for p, w in zip(best.prices, self._weights, strict=True)]
+        model = Model(
+            cost=np.r_[np.zeros(count), -1.0],
+            row=row,
+            column=column,
+            entry=matrix[row, column],
+            row_lower=np.full(len(near), -math.inf),
+            row_upper=height[near],
+            lower=np.r_[floor, -math.inf],
+            upper=np.r_[np.ones(count), math.inf],
+        )
+        solution = optimise(model, time_limit=self._record.remaining, options={"presolve": "off"})
+        if solution.x is None or solution.duals is None:
+            return None
+        move, mix = solution.x[:-1], -solution.duals.floats()
+        pull = -(mix @ slope[near])
+        prices = [
+            max(Fraction(0), _on_grid(price + Fraction(m) * box / weight, box / weight))
+            for price, m, weight in zip(best.prices, move.tolist(), self._weights, strict=True)
+        ]
+        shares = np.zeros(self._rows.items)
+        for plane in np.flatnonzero(mix > 0):
+            shares += mix[plane] * self._planes[near[plane]].chosen
+        pressed = (np.abs(pull) > float(_NOISE)) & (np.abs(move) > 1 - 1e-6)
+        rise = Fraction(max(0.0, solution.x[-1])) * box
+        return _Step(prices, rise, float(np.abs(move).max()), not pressed.any(), shares)
+
+
+def _on_grid(value: Fraction, size: Fraction) -> Fraction:
+    """The nearest multiple of a power of two that is about a millionth of `size`."""
+    grid = _GRID * Fraction(2) ** (size.numerator.bit_length() - size.denominator.bit_length())
+    return round(value / grid) * grid
+
+
+def _typical_weights(rows: Rows) -> Integers:
+    """How much of each row one upgrade uses. Price times this is comparable between rows."""
+    weights = np.ones(len(rows), dtype=object)
+    for layer in rows.layers:
+        used = layer.weight[layer.weight > 0]
+        weights[layer.row[np.argmax(layer.weight > 0)]] = exact_sum(used) // len(used)
+    return weights
+
+
+def _clearing_prices(rows: Rows, relaxed: Relaxed) -> Prices:
+    """The least prices, one layer after another, at which the limits would hold if no saving changed."""
+    prices = list(relaxed.prices)
+    for layer in rows.layers:
+        for row in np.unique(layer.row[layer.weight > 0]).tolist():
+            prices[row] = Fraction(0)
+        fees, scale = rows.fees(prices)
+        surplus = plus(multiply(relaxed.savings, scale), -multiply(fees, relaxed.scale))
+        merit = in_proportion(surplus) / np.maximum(in_proportion(layer.weight), 0.5)
+        keen = np.flatnonzero(surplus > 0)
+        for row, members in layer.members(keen[np.argsort(-merit[keen], kind="stable")]):
+            for refused in members[exact_cumsum(layer.weight[members]) > rows.limit[row]][:1]:
+                price = Fraction(int(surplus[refused]), int(layer.weight[refused]) * scale * relaxed.scale)
+                prices[row] = _on_grid(price, price)
+    return prices

@@ -1,0 +1,131 @@
+"""The limits of an instance as rows over its items.
+
+An item is something that can be upgraded: the suppliers, then the customers if they can be too. A
+choice of upgrades is a mask over the items. Limits that cannot bind have no row.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+
+from upmatch.model.column import Column
+from upmatch.model.instance import Instance
+from upmatch.model.integers import NARROW_BITS, Indices, Integers, Mask, bits, exact_sum, multiply, narrowest
+from upmatch.model.plans import Certificate
+from upmatch.solvers.mip.arithmetic import plus
+
+Prices = Sequence[Fraction]  # one for each row
+
+
+@dataclass(frozen=True, eq=False)
+class Layer:
+    """Rows that share no item. Item i uses `weight[i]`, perhaps zero, of the row `row[i]`."""
+
+    row: Indices
+    weight: Integers
+
+    def members(self, items: Indices) -> list[tuple[int, Indices]]:
+        """Each row that some of these items use, with those items in their given order."""
+        items = items[self.weight[items] > 0]
+        items = items[np.argsort(self.row[items], kind="stable")]
+        rows, firsts = np.unique(self.row[items], return_index=True)
+        return list(zip(rows.tolist(), np.split(items, firsts)[1:], strict=True))
+
+
+class Rows:
+    """`priced_by` says for each row which field of a certificate, or which group, holds its price."""
+
+    def __init__(self, instance: Instance) -> None:
+        self.instance = instance
+        self.useful = _useful_items(instance)
+        self.items = len(self.useful)
+        self.layers: list[Layer] = []
+        self.priced_by: list[str | int] = []
+        self._limits: list[int] = []
+
+        if instance.group is not None and instance.group_upgrades is not None:
+            self._add_groups(instance.group, instance.group_upgrades)
+        if instance.upgrade_price is not None and instance.budget is not None:
+            self._add("budget_price", instance.upgrade_price, instance.budget)
+        is_supplier = (np.arange(self.items) < instance.suppliers).astype(np.int64)
+        if instance.supplier_upgrades < instance.upgrades:
+            self._add("supplier_price", is_supplier, instance.supplier_upgrades)
+        if instance.customer_upgrades < instance.upgrades:
+            self._add("customer_price", 1 - is_supplier, instance.customer_upgrades)
+        if instance.upgrades <= instance.supplier_upgrades + instance.customer_upgrades:
+            self._add("price", np.ones(self.items, dtype=np.int64), instance.upgrades)
+        self.limit = np.array(self._limits, dtype=object)
+
+    def __len__(self) -> int:
+        return len(self._limits)
+
+    def _padded(self, values: Integers) -> Integers:
+        return np.concatenate([values, np.zeros(self.items - len(values), dtype=values.dtype)])
+
+    def _add(self, priced_by: str, weight: Integers, limit: int) -> None:
+        weight = np.where(self.useful, self._padded(weight), 0)
+        if exact_sum(weight) > limit:
+            self.layers.append(Layer(np.full(self.items, len(self)), weight))
+            self.priced_by.append(priced_by)
+            self._limits.append(limit)
+
+    def _add_groups(self, group: Indices, limits: Indices) -> None:
+        counted = (group >= 0) & self.useful[: len(group)]
+        binding = np.bincount(group[counted], minlength=len(limits)) > limits
+        if binding.any():
+            counted &= binding[group]
+            row = np.where(counted, (np.cumsum(binding) - 1)[group], 0)
+            self.layers.append(Layer(self._padded(row), self._padded(counted.astype(np.int64))))
+            self.priced_by += np.flatnonzero(binding).tolist()
+            self._limits += limits[binding].tolist()
+
+    def slack(self, chosen: Mask) -> Integers:
+        """What is left of each limit, as Python ints."""
+        slack = self.limit.copy()
+        for layer in self.layers:
+            wide = bits(layer.weight) + self.items.bit_length() > NARROW_BITS
+            used = np.zeros(len(self), dtype=object if wide else np.int64)
+            np.add.at(used, layer.row[chosen], layer.weight[chosen].astype(used.dtype))
+            slack -= used.astype(object)
+        return slack
+
+    def allow(self, chosen: Mask) -> bool:
+        return bool((self.slack(chosen) >= 0).all())
+
+    def fees(self, prices: Prices) -> tuple[Integers, int]:
+        """What upgrading each item pays, charge included, times a scale that makes it whole; that scale."""
+        scale = math.lcm(*(price.denominator for price in prices))
+        rates = narrowest(np.array([int(price * scale) for price in prices], dtype=object))
+        fees = plus(np.zeros(self.items, dtype=np.int64), self.instance.charge * scale)
+        for layer in self.layers:
+            fees = plus(fees, multiply(layer.weight, rates[layer.row]))
+        return fees, scale
+
+    def worth(self, prices: Prices) -> Fraction:
+        """The sum of price times limit."""
+        return sum((price * limit for price, limit in zip(prices, self._limits, strict=True)), Fraction(0))
+
+    def certificate(self, values: Column, prices: Prices) -> Certificate:
+        price_of = dict(zip(self.priced_by, prices, strict=True))
+        groups = 0 if self.instance.group_upgrades is None else len(self.instance.group_upgrades)
+        group_prices = tuple(price_of.pop(group, Fraction(0)) for group in range(groups))
+        return Certificate(values=values, group_prices=group_prices, **price_of)  # type: ignore[misc]
+
+    def prices_in(self, certificate: Certificate) -> Prices:
+        return [
+            getattr(certificate, name) if isinstance(name, str) else Fraction(0) for name in self.priced_by
+        ]
+
+
+def _useful_items(instance: Instance) -> Mask:
+    useful: Mask = instance.upgraded_cost < instance.cost
+    if instance.needs_upgrade is not None:
+        useful |= instance.needs_upgrade
+    if instance.is_matrix:
+        useful = np.asarray(useful.any(axis=1))
+    if instance.upgraded_demand is not None:
+        useful = np.concatenate([useful, instance.upgraded_demand < instance.demand])
+    return useful

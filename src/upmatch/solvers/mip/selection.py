@@ -1,0 +1,102 @@
+"""Make a choice of upgrades fit the limits, and spend what is left, taking each saving as fixed."""
+
+import numpy as np
+
+from upmatch.model.instance import Instance
+from upmatch.model.integers import Floats, Indices, Integers, Mask, exact_cumsum, multiply
+from upmatch.solvers.mip.arithmetic import in_proportion, plus
+from upmatch.solvers.mip.relaxation import Choice, make_choice
+from upmatch.solvers.mip.rows import Rows
+
+_EXCHANGES = 8
+_MARGINAL_ITEMS = 300  # on each side of an exchange
+
+
+def fit(rows: Rows, chosen: Mask, gains: Integers, fees: Integers, needed: Mask | None = None) -> Mask:
+    """`gains` are net of the charge, and `fees` rank the items. Only `needed` ones can break a limit."""
+    needed = np.zeros(rows.items, dtype=bool) if needed is None else needed
+    gain, fee = np.split(in_proportion(np.concatenate([gains, fees])), 2)
+    worthwhile = (gains > 0) & ~needed
+    with np.errstate(over="ignore"):
+        merit = gain / np.maximum(fee, 0.5)
+    best_first = np.flatnonzero(worthwhile)
+    best_first = best_first[np.argsort(-merit[best_first], kind="stable")]
+
+    chosen = (chosen & worthwhile) | needed
+    _shed(rows, chosen, best_first[::-1])
+    _fill(rows, chosen, best_first)
+    if "budget_price" in rows.priced_by:
+        for _ in range(_EXCHANGES):
+            if not _exchange(rows, chosen, best_first, gain):
+                break
+            _fill(rows, chosen, best_first)
+    return chosen
+
+
+def _shed(rows: Rows, chosen: Mask, worst_first: Indices) -> None:
+    for layer in rows.layers:
+        slack = rows.slack(chosen)
+        for row, members in layer.members(worst_first[chosen[worst_first]]):
+            if slack[row] < 0:
+                freed = exact_cumsum(layer.weight[members])
+                chosen[members[: np.count_nonzero(freed < -slack[row]) + 1]] = False
+
+
+def _fill(rows: Rows, chosen: Mask, best_first: Indices) -> None:
+    slack = rows.slack(chosen)
+    waiting = best_first[~chosen[best_first]]
+    for layer in rows.layers:
+        waiting = waiting[layer.weight[waiting] <= np.maximum(slack, 0)[layer.row[waiting]]]
+    left = slack.tolist()
+    uses = [zip(x.row[waiting].tolist(), x.weight[waiting].tolist(), strict=True) for x in rows.layers]
+    for item, *use in zip(waiting.tolist(), *uses, strict=True):
+        if all(weight <= left[row] for row, weight in use):
+            chosen[item] = True
+            for row, weight in use:
+                left[row] -= weight
+
+
+def _exchange(rows: Rows, chosen: Mask, best_first: Indices, gain: Floats) -> bool:
+    """Swap one upgrade for the one that makes the best use of the money left over."""
+    leaving = best_first[chosen[best_first]][-_MARGINAL_ITEMS:, np.newaxis]
+    entering = best_first[~chosen[best_first]][:_MARGINAL_ITEMS]
+    slack = rows.slack(chosen)
+    profit = gain[entering] - gain[leaving]
+    for layer in rows.layers:
+        freed = np.where(layer.row[leaving] == layer.row[entering], layer.weight[leaving], 0)
+        profit[freed < plus(layer.weight[entering], -slack[layer.row[entering]])] = 0
+    if profit.max(initial=0) <= 0:
+        return False
+    out, into = np.unravel_index(np.argmax(profit), profit.shape)
+    chosen[leaving[out]], chosen[entering[into]] = False, True
+    return True
+
+
+def savings_under(instance: Instance, supplier_of: Indices, chosen: Mask) -> Integers:
+    """What each item's upgrade saves if the assignment and the other upgrades stay as they are."""
+    pairs = supplier_of, np.arange(instance.customers)
+    upgraded = chosen[supplier_of]
+    two_sided = instance.upgraded_demand is not None
+    other: Mask | bool = chosen[instance.suppliers :] if two_sided else False
+    saved = plus(instance.pair_costs(*pairs, False, other), -instance.pair_costs(*pairs, True, other))
+    savings = np.zeros(instance.suppliers, dtype=saved.dtype)
+    savings[supplier_of] = saved
+    if two_sided:
+        saved = instance.pair_costs(*pairs, upgraded, False) - instance.pair_costs(*pairs, upgraded, True)
+        return np.concatenate([savings, saved])
+    return savings
+
+
+def upgrades_for(rows: Rows, supplier_of: Indices, chosen: Mask, fees: Integers, scale: int) -> Choice:
+    """Good upgrades for a fixed assignment, starting from `chosen`."""
+    instance = rows.instance
+    needed = np.zeros(rows.items, dtype=bool)
+    if instance.needs_upgrade is not None:
+        needed[supplier_of] = instance.needs_upgrade[supplier_of, np.arange(instance.customers)]
+    gains = multiply(plus(savings_under(instance, supplier_of, chosen), -instance.charge), scale)
+    chosen = fit(rows, chosen, gains, fees, needed)
+    if instance.upgraded_demand is not None:
+        # Each of a pair's two upgrades lessens what the other saves.
+        for side in (slice(instance.suppliers), slice(instance.suppliers, None)):
+            chosen[side] &= savings_under(instance, supplier_of, chosen)[side] > instance.charge
+    return make_choice(instance, supplier_of, chosen)
