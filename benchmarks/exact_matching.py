@@ -19,7 +19,7 @@ def random_edges(random, size, density):
 
 
 def check(found, size, edges, weights, targets):
-    if not found or (np.sort(edges[found.edges], axis=0).T != np.arange(size)).any():
+    if not found or np.sort(edges[found.edges].T).tolist() != [list(range(size))] * 2:
         raise SystemExit("no perfect matching was returned")
     if [weight[found.edges].sum() for weight in weights] != list(targets):
         raise SystemExit("the matching misses its targets")
@@ -31,7 +31,7 @@ def red_edges(name, edges, red, k):
     show(f"exactly {k} red edges, {VERTICES} + {VERTICES}, {name}", seconds, TARGET, f"{len(edges):,} edges")
 
 
-def several_weights(random, size=30, most=10):
+def several_weights(random, size=20, most=10):
     edges = random_edges(random, size, 1)
     weights = random.integers(0, most, (2, len(edges)))
     targets = weights[:, :size].sum(axis=1)

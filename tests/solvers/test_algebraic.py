@@ -19,9 +19,9 @@ def solve(problem, upgrades=None, **options):
     return plan
 
 
-def assert_agrees(case, methods=("algebraic",)):
+def assert_agrees(case):
     problem, best = case.problem(um), best_total(case)
-    for method in methods:
+    for method in ("algebraic", "mip"):
         if best is None:
             with pytest.raises(um.InfeasibleError):
                 um.solve(problem, method=method, **case.limits)
@@ -42,16 +42,13 @@ def assert_agrees(case, methods=("algebraic",)):
 def test_each_variant_agrees_with_mip_and_enumeration(feature, data):
     kinds = {"kinds": ("Assignment",)} if feature == "both_sides" else {}
     case = data.draw(cases(always=(feature,) if feature else (), maybe=(), **kinds))
-    assert_agrees(case, METHODS)
-
-
-METHODS = ("algebraic",)
+    assert_agrees(case)
 
 
 @settings(max_examples=200)
 @given(cases())
 def test_mixtures_agree_with_mip_and_enumeration(case):
-    assert_agrees(case, METHODS)
+    assert_agrees(case)
 
 
 def tight_case(seed):
@@ -83,7 +80,7 @@ def tight_case(seed):
 @settings(max_examples=120)
 @given(st.integers(0, 10**6).map(tight_case))
 def test_tight_limits_agree_with_mip_and_enumeration(case):
-    assert_agrees(case, METHODS)
+    assert_agrees(case)
 
 
 def test_the_papers_missing_edge():
@@ -116,6 +113,19 @@ def test_limits_alone_can_rule_out_every_plan():
     with pytest.raises(um.InfeasibleError, match="limits") as raised:
         solve(problem, 1)
     assert raised.value.customers == ()
+
+
+def test_limits_that_fail_only_together_state_the_chance_of_error():
+    # Each ring needs the upgrades of all its even suppliers or of all its odd ones: 3, 5 and 6 of them.
+    cost, upgraded_cost = np.full((2, 28, 28), inf)
+    for start, length in ((0, 6), (6, 10), (16, 12)):
+        for place in range(length):
+            supplier, customers = start + place, [start + place, start + (place + 1) % length]
+            upgraded_cost[supplier, customers] = cost[supplier, customers[place % 2]] = 1
+    problem = um.CostMatrix(cost, upgraded_cost, group=np.arange(28) % 2)
+    assert solve(problem, group_upgrades={0: 8, 1: 7}).total == 28
+    with pytest.raises(um.InfeasibleError, match="chance of at most"):
+        solve(problem, group_upgrades={0: 7, 1: 7})
 
 
 def test_an_upgrade_that_a_spare_supplier_can_match_is_not_spent():

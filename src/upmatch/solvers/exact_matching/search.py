@@ -27,8 +27,8 @@ from upmatch.solvers.exact_matching.grid import Grid
 from upmatch.solvers.exact_matching.reduction import Goal, Reduced, reduce
 
 MOST_VERTICES = 1000
-_MOST_POINTS = 2_000_000
-_MOST_WORK = 5 * 10**11  # a few minutes
+_MOST_POINTS = 1_000_000  # their transform is one call to FLINT, which Ctrl-C has to wait for
+_MOST_WORK = 5 * 10**11  # some minutes
 _BLOCK_RESIDUES = 2**23  # 64 MB
 _BLOCK_ROWS = 32
 
