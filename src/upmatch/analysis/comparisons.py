@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from upmatch.analysis.rescoring import Rescorer
-from upmatch.analysis.tokens import ascending
+from upmatch.analysis.tokens import largest
 from upmatch.analysis.words import count_of, show_number
 from upmatch.model.answer import plain_numbers
 from upmatch.model.errors import InfeasibleError
@@ -125,12 +125,9 @@ def _choices(plan: Plan, scorer: Rescorer) -> tuple[dict[Rule, Indices], dict[Ru
 
 def _take_largest(instance: Instance, score: Integers, rows: Indices, most: int) -> Indices:
     """Go down `rows` by falling score, the earlier row first among equals, and take what fits."""
-    if instance.is_plain and score.dtype != object and 0 < most < len(rows):
-        rows = rows[score[rows] >= np.partition(score[rows], -most)[-most]]
-    rows = rows[::-1]
-    order = rows[ascending(score[rows])][::-1]
     if instance.group is None and instance.budget is None:
-        return np.sort(order[:most])
+        return np.sort(rows[largest(score[rows], most)])
+    order = rows[largest(score[rows], len(rows))]
     return np.sort(np.fromiter(itertools.islice(_fitting(instance, order), most), dtype=np.int64))
 
 

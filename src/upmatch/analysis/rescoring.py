@@ -3,6 +3,7 @@
 from fractions import Fraction
 
 from upmatch.analysis.tokens import TokenLine
+from upmatch.analysis.totals import total_of
 from upmatch.model.errors import InputError
 from upmatch.model.instance import make_instance, mask_of
 from upmatch.model.integers import Indices
@@ -41,7 +42,5 @@ class Rescorer:
         if self.line is not None and self.exact_line:
             total = self.line.total(mask_of(upgraded, self.instance.suppliers))
         else:
-            from upmatch.analysis.totals import total_of
-
-            total = Fraction(total_of(self.problem, upgraded, upgraded_customers=customers, exact=True))
+            total = total_of(self.problem, upgraded, upgraded_customers=customers, exact=True)
         return total + self.charge * (len(upgraded) + len(customers))

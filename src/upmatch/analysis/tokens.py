@@ -13,25 +13,49 @@ import numpy as np
 
 from upmatch.model.column import Column
 from upmatch.model.instance import Instance
-from upmatch.model.integers import Indices, Integers, Mask, bits, exact_cumsum, exact_dot, multiply, narrowest
+from upmatch.model.integers import (
+    Floats,
+    Indices,
+    Integers,
+    Mask,
+    bits,
+    exact_cumsum,
+    exact_dot,
+    multiply,
+    narrowest,
+)
 from upmatch.model.problems import Assignment, Problem, supplier_costs
 
 _FLOAT_BITS = 1000
 
 
-def ascending(values: Integers) -> Indices:
-    """A stable `argsort` that is quick for Python ints too: floats order all but the near ties."""
-    if values.dtype != object:
-        return np.argsort(values, kind="stable")
-    try:
-        keys = values.astype(np.float64)
-    except OverflowError:
-        keys = (values >> (bits(values) - _FLOAT_BITS)).astype(np.float64)
-    order = np.argsort(keys, kind="stable")
-    same = np.diff(keys[order]) == 0
-    tied = np.flatnonzero(np.append(same, False) | np.append(False, same)) if same.any() else order[:0]
-    order[tied] = order[tied][np.argsort(values[order[tied]], kind="stable")]
+def ascending(values: Integers, *, stable: bool = True) -> Indices:
+    """An `argsort` that is quick for Python ints too: floats order all but the near ties."""
+    keys = _rough(values)
+    order = np.argsort(keys, stable=stable)
+    if values.dtype == object and (same := np.diff(keys[order]) == 0).any():
+        tied = np.append(same, False) | np.append(False, same)
+        order[tied] = order[tied][np.argsort(values[order[tied]], stable=True)]
     return order
+
+
+def largest(values: Integers, count: int) -> Indices:
+    """The indices of the `count` largest values, by falling value, and the earlier first among equals."""
+    rows = np.arange(len(values))[::-1]
+    if 0 < count < len(values):
+        keys = _rough(values)
+        rows = np.flatnonzero(keys >= np.partition(keys, -count)[-count])[::-1]
+    return rows[ascending(values[rows])][::-1][:count]
+
+
+def _rough(values: Integers) -> Integers | Floats:
+    """Machine numbers that are never in the wrong order, though they may tie."""
+    if values.dtype != object:
+        return values
+    try:
+        return values.astype(np.float64)
+    except OverflowError:
+        return (values >> (bits(values) - _FLOAT_BITS)).astype(np.float64)
 
 
 @dataclass(frozen=True)
@@ -52,7 +76,7 @@ class TokenLine:
             assert instance.slots is not None
             demand = instance.slots.demand
         costs = np.concatenate([regular.integers, upgraded.integers])
-        origin = ascending(costs)
+        origin = ascending(costs, stable=False)
         return cls(costs[origin], origin, demand.integers[::-1], regular.unit * demand.unit)
 
     def total(self, upgraded: Mask) -> Fraction:

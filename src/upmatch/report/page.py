@@ -1,0 +1,125 @@
+"""The report: one HTML file that needs nothing else."""
+
+import os
+from collections.abc import Iterable
+from fractions import Fraction
+
+from numpy.typing import ArrayLike
+
+from upmatch.analysis.comparisons import Comparison, compare
+from upmatch.analysis.curves import Curve
+from upmatch.analysis.row_effects import Effects, effects
+from upmatch.analysis.words import Words, decision, proof_sentence, show_number
+from upmatch.formats.atomic import check_writable, whole_file
+from upmatch.model.instance import make_instance
+from upmatch.model.plans import Plan, SchedulePlan
+from upmatch.report import summary
+from upmatch.report.chart import COLOURS, NoChart
+from upmatch.report.cost_chart import cost_chart
+from upmatch.report.curve_chart import curve_chart, curve_for
+from upmatch.report.drawing import Drawing, lay_out
+from upmatch.report.schedule_chart import schedule_charts
+from upmatch.report.sides import customer_side, supplier_side
+from upmatch.report.table import tables
+from upmatch.report.text import legible, template
+
+_MOST_NOTES = 50
+_MOST_RESOLVED_ROWS = 250
+
+
+def write_report(
+    plan: Plan,
+    path: str | os.PathLike[str],
+    *,
+    unit: str | None = None,
+    title: str | None = None,
+    notes: Iterable[str] = (),
+    own: Iterable[int] | ArrayLike | None = None,
+    curve: Curve | None = None,
+    comparison: Comparison | None = None,
+    verify_command: str | None = None,
+) -> None:
+    """Write a page that explains the plan, and works offline.
+
+    `unit` is that of the times or of the total, such as "s" or "€". `own` lists the indices of upgrades
+    to compare with. A `curve` or a `comparison` that is already made saves making it again.
+    """
+    check_writable(path)
+    if comparison is None:
+        comparison = compare(plan, own)
+    unit = legible(unit, 20) if unit else None
+    words = Words.of(plan, unit)
+    left_out = [f"{words.rule(rule)}: {reason}" for rule, reason in comparison.left_out.items()]
+    drawings, margins = _drawings(plan, curve, words, left_out)
+    row_effects = _effects(plan, left_out)
+    notes = [notes] if isinstance(notes, str) else list(notes)
+    if len(notes) > _MOST_NOTES:
+        notes[_MOST_NOTES:] = [f"And {len(notes) - _MOST_NOTES:,} more."]
+    page = template("page.html").render(
+        plan=plan,
+        words=words,
+        title=title,
+        colours=COLOURS,
+        is_schedule=isinstance(plan, SchedulePlan),
+        decision=decision(plan),
+        outcome=summary.outcome(plan, comparison, words),
+        key_figures=summary.key_figures(plan, comparison, words),
+        setting=summary.setting(plan),
+        margins=margins,
+        contenders=summary.contenders(plan, comparison, words),
+        drawings=drawings,
+        tables=tables(plan, row_effects, words),
+        has_worth=row_effects is not None,
+        proof=proof_sentence(plan, unit),
+        total=_in_full(plan.exact_total),
+        bound=_in_full(plan.exact_bound),
+        verify_command=verify_command,
+        notes=notes,
+        left_out=left_out,
+    )
+    with whole_file(path) as draft:
+        draft.write_text(page, encoding="utf-8")
+
+
+def _drawings(
+    plan: Plan, curve: Curve | None, words: Words, left_out: list[str]
+) -> tuple[dict[str, list[Drawing]], str]:
+    """The pictures of each section, and the sentences that go with the curve."""
+    drawings: dict[str, list[Drawing]] = {"curve": [], "costs": [], "schedule": []}
+    margins = ""
+    try:
+        curve = curve_for(plan, curve)
+        drawings["curve"].append(lay_out(curve_chart(plan, curve, words)))
+        margins = summary.margins(plan, curve, words)
+    except NoChart as reason:
+        left_out.append(f"The cost curve: {reason}")
+    for side in filter(None, (supplier_side(plan, words), customer_side(plan))):
+        try:
+            drawings["costs"].append(lay_out(cost_chart(side)))
+        except NoChart as reason:
+            left_out.append(f"Upgraded against regular {side.quantity}: {reason}")
+    if isinstance(plan, SchedulePlan):
+        try:
+            drawings["schedule"] += map(lay_out, schedule_charts(plan, words))
+        except NoChart as reason:
+            left_out.append(f"The Gantt charts: {reason}")
+    return drawings, margins
+
+
+def _effects(plan: Plan, left_out: list[str]) -> Effects | None:
+    if sum(plan.problem.shape) <= _MOST_RESOLVED_ROWS or make_instance(plan.problem, plan.limits).is_line:
+        return effects(plan)
+    left_out.append("What each upgrade is worth: it needs a solve for each row, which would be slow")
+    return None
+
+
+def _in_full(total: Fraction) -> str:
+    text = show_number(total, 15)
+    exact = Fraction(text.replace(",", "")) == total
+    return (
+        text
+        if exact
+        else f"{total.numerator:,}"
+        if total.denominator == 1 and abs(total) < 10**40
+        else f"≈ {text}"
+    )
