@@ -81,7 +81,7 @@ class Graph:
             self._poll()
             shift = max(0, bits(reduced) + self._size.bit_length() - _EXACT_BITS)
             leading = (reduced >> shift).astype(np.float64)
-            column_of, *duals = self._by_table(leading) if dense else self._by_phases(leading)
+            column_of, *duals = self._by_table(leading, values) if dense else self._by_phases(leading)
             row_dual, column_dual = (multiply(dual.astype(np.int64), 1 << shift) for dual in duals)
             potentials, values = plus(potentials, row_dual), plus(values, column_dual)
             edge = np.empty(self._size, dtype=np.int64)
@@ -94,7 +94,7 @@ class Graph:
                 return edge, potentials, values
             reduced = clipped(reduced, remainder + 1)
 
-    def _by_table(self, cost: Floats) -> tuple[Indices, Floats, Floats]:
+    def _by_table(self, cost: Floats, earlier: Integers) -> tuple[Indices, Floats, Floats]:
         """SciPy's matching, then Bellman-Ford for the duals that it keeps to itself."""
         table = np.full((self._size, self._size), np.inf)
         table[self._row, self._column] = cost
@@ -103,13 +103,17 @@ class Graph:
         table = table[:, column_of]  # now each row is matched to the column of its own index
         values = np.zeros(self._size)
         waiting = np.ones(self._size, dtype=bool)
+        # Where costs are products, shortest paths run through the customers in the order of their values.
+        order = np.argsort(earlier[column_of], kind="stable").tolist()
         while waiting.any():
             self._poll()
-            row = int(np.argmin(np.where(waiting, values, np.inf)))
-            waiting[row] = False
-            offered = table[row] + (values[row] - matched[row])
-            waiting |= offered < values
-            np.minimum(values, offered, out=values)
+            for row in order:
+                if waiting[row]:
+                    waiting[row] = False
+                    offered = table[row] + (values[row] - matched[row])
+                    waiting |= offered < values
+                    np.minimum(values, offered, out=values)
+            order.reverse()
         return column_of, matched - values, values[np.argsort(column_of)]
 
     def _assign(self, table: Floats) -> Indices:
