@@ -46,6 +46,7 @@ def _run(arguments: Sequence[str]) -> None:
     if isinstance(options, SolveOptions):
         from upmatch.cli.solving import solve_command
 
+        _refuse_dropped_files(arguments, options)
         solve_command(options)
     elif isinstance(options, VerifyOptions):
         from upmatch.cli.verifying import verify_command
@@ -53,6 +54,21 @@ def _run(arguments: Sequence[str]) -> None:
         verify_command(options)
     elif options == INTERRUPTED:
         raise KeyboardInterrupt
+
+
+def _refuse_dropped_files(arguments: Sequence[str], options: SolveOptions) -> None:
+    """Two slips that the parser takes in silence, and that would solve another problem than was meant."""
+    names = [argument.partition("=")[0] for argument in arguments]
+    for option in ("--forbidden", "--allowed", "--suppliers", "--compare"):
+        if names.count(option) > 1:
+            raise InputError(f"{option} takes one file, but is given {names.count(option)} times")
+    if isinstance(options, ScheduleOptions):
+        for option, following in zip(arguments, arguments[2:], strict=False):
+            if option == "--upgraded-from" and following in options.jobs and following != options.jobs[0]:
+                raise InputError(
+                    f"--upgraded-from takes one file, so {following} would be read as more jobs;"
+                    " repeat the option for each file, or give it a folder of JUnit reports"
+                )
 
 
 def _parser() -> typer.Typer:

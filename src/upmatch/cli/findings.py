@@ -1,5 +1,6 @@
 """A plan, and what else the command finds out about it."""
 
+import math
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
@@ -86,11 +87,11 @@ def next_saving(plan: Plan, seconds: float, time_limit: float | None) -> Fractio
     is_plain = is_line(plan.problem) and limits.budget is None and not limits.group_upgrades
     if is_plain and len(plan.upgraded) < limits.upgrades:
         return Fraction(0)  # The best total is convex in k, so once it is flat it stays flat.
-    spare = None if time_limit is None else max(0.0, time_limit - seconds)
+    spare = math.inf if time_limit is None else time_limit - seconds
     if not is_plain:
-        if seconds > _QUICK_SECONDS:
-            return None
-        spare = _SPARE_SECONDS if spare is None else min(spare, _SPARE_SECONDS)
+        spare = min(spare, _SPARE_SECONDS if seconds < _QUICK_SECONDS else 0)
+    if spare <= 0:
+        return None
     wider: dict[str, Any] = vars(limits) | {"upgrades": limits.upgrades + 1}
     better = solve(plan.problem, **wider, time_limit=spare)
     return plan.exact_total - better.exact_total if better.status == Status.OPTIMAL else None

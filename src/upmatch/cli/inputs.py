@@ -37,7 +37,7 @@ def _pick(options: SolveOptions, *names: str) -> dict[str, Any]:
     return {name: getattr(options, name) for name in names}
 
 
-def _read_jobs(options: ScheduleOptions, shared: dict[str, Any]) -> Reading[Problem]:
+def _read_jobs(options: ScheduleOptions, shared: dict[str, Any]) -> Reading[Any]:
     machines = None if options.machines is None else values.count(options.machines, "--machines", least=1)
     speeds = None
     if options.speeds is not None:
@@ -54,7 +54,7 @@ def _side_options(options: AssignOptions) -> dict[str, Any]:
     return _pick(options, "forbidden", "allowed", "supplier_column", "customer_column", "cost_column")
 
 
-def _read_sides(options: AssignOptions, shared: dict[str, Any]) -> Reading[Problem]:
+def _read_sides(options: AssignOptions, shared: dict[str, Any]) -> Reading[Any]:
     if len(options.tables) != 2:
         raise InputError(
             f"assign takes two files, SUPPLIERS and CUSTOMERS, not {len(options.tables)};"
@@ -64,10 +64,11 @@ def _read_sides(options: AssignOptions, shared: dict[str, Any]) -> Reading[Probl
         raise InputError("--suppliers goes only with --cost-matrix")
     shared["require"] += ("upgraded_demand",) * (options.customer_upgrades is not None)
     own = _pick(options, "upgraded_from", "demand_column", "upgraded_demand_column")
-    return read_assignment(*options.tables, **own, **_side_options(options), **shared)
+    suppliers, customers = options.tables
+    return read_assignment(suppliers, customers, **own, **_side_options(options), **shared)
 
 
-def _read_matrix(options: AssignOptions, shared: dict[str, Any]) -> Reading[Problem]:
+def _read_matrix(options: AssignOptions, shared: dict[str, Any]) -> Reading[Any]:
     if len(options.tables) > 2:
         raise InputError(
             f"--cost-matrix takes one table of pairs or two grids, not {len(options.tables)} files"
@@ -75,4 +76,5 @@ def _read_matrix(options: AssignOptions, shared: dict[str, Any]) -> Reading[Prob
     for name in ("upgraded_from", "demand_column", "upgraded_demand_column", "customer_upgrades"):
         if getattr(options, name) is not None:
             raise InputError(f"--{name.replace('_', '-')} has no meaning with --cost-matrix")
-    return read_cost_matrix(*options.tables, suppliers=options.suppliers, **_side_options(options), **shared)
+    costs, upgraded = (*options.tables, None)[:2]
+    return read_cost_matrix(costs, upgraded, suppliers=options.suppliers, **_side_options(options), **shared)

@@ -85,11 +85,13 @@ class _Run:
             except Interrupted as interruption:
                 plan, interrupted = interruption.plan, True
             findings = Findings(self.reading, plan)
-            if not interrupted:
-                try:
-                    self._explain(findings, seconds)
-                except KeyboardInterrupt:
-                    interrupted = True
+            try:
+                if not interrupted or is_line(plan.problem):  # On a line, comparing takes only a sort.
+                    self._compare(findings)
+                if not interrupted:
+                    self._explore(findings, seconds)
+            except KeyboardInterrupt:
+                interrupted = True
             self._save(plan)
         if self.options.json:
             terminal.say([to_json(findings.as_json())])
@@ -115,14 +117,16 @@ class _Run:
             plan = solve(self.reading.problem, **self.limits, **self.search, progress=progress)
         return plan, time.monotonic() - started
 
-    def _explain(self, findings: Findings, seconds: float) -> None:
+    def _compare(self, findings: Findings) -> None:
         plan = findings.plan
         with self.bar.step("Comparing"):
             findings.comparison = compare(plan, self.own)
             if is_line(plan.problem) and not self.options.json:
                 findings.worth = effects(plan).change
+
+    def _explore(self, findings: Findings, seconds: float) -> None:
         with self.bar.step("Trying one more upgrade"):
-            findings.next_saving = next_saving(plan, seconds, self.search.get("time_limit"))
+            findings.next_saving = next_saving(findings.plan, seconds, self.search.get("time_limit"))
         self._report(findings, self._curve())
 
     def _curve(self) -> "Curve | None":

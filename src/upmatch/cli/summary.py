@@ -73,7 +73,7 @@ def _proof_and_next(findings: Findings, words: Words) -> Iterator[str]:
         yield f"One more upgrade would take another {words.amount(saving)} off the {words.measure}."
     elif saving is not None:
         made, allowed = len(plan.upgraded) + len(plan.upgraded_customers), plan.limits.upgrades or 0
-        spare = f"It needs only {made:,} of the {allowed:,} upgrades allowed. " * (made < allowed)
+        spare = f"It uses {made:,} of the {count_of(allowed, 'upgrade')} allowed. " * (made < allowed)
         limited = len([limit for limit in vars(plan.limits).values() if limit is not None]) > 1
         yield f"{spare}One more {'upgrade ' * (not spare)}would save nothing{' on these terms' * limited}."
     if findings.comparison is not None and "none" in findings.comparison.left_out:

@@ -12,7 +12,7 @@ from upmatch.formats.reading import Places
 from upmatch.model.problems import Assignment, CostMatrix, Scheduling, supplier_costs, supplier_names
 
 _FEWEST_ROWS = 3
-_SHORTEST_NAME = 12
+_LEAST_NAME, _LEAST_PLACE = 21, 12  # columns of the screen
 
 
 def list_upgrades(findings: Findings, words: Words, room: int) -> list[str]:
@@ -96,8 +96,13 @@ def _fit(names: dict[str, list[tuple[str, str, bool]]], figures: dict[str, list[
     """A table in which the names share the width that the figures leave."""
     columns = [[header, *cells] for header, cells in figures.items()]
     room = terminal.width() + 1 - sum(3 + max(map(terminal.cells, column)) for column in columns)
+    needed = sum(
+        3 + max(map(terminal.cells, [key, *_labels(each, _LEAST_NAME)])) for key, each in names.items()
+    )
+    while columns and room < needed:  # Names matter more than the last figures.
+        room += 3 + max(map(terminal.cells, columns.pop()))
     for remaining, (header, named) in zip(range(len(names), 0, -1), reversed(names.items()), strict=True):
-        column = [header, *_labels(named, max(_SHORTEST_NAME, room // remaining - 3))]
+        column = [header, *_labels(named, room // remaining - 3)]
         room -= 3 + max(map(terminal.cells, column))
         columns.insert(0, column)
     return terminal.table(list(zip(*columns, strict=True)), left=len(names))
@@ -109,7 +114,7 @@ def _labels(named: list[tuple[str, str, bool]], room: int) -> list[str]:
     labels = []
     for label, (name, place, unclear) in zip(short, named, strict=True):
         if place and (unclear or short.count(label) > 1):
-            suffix = f" ({terminal.shorten(place, max(_SHORTEST_NAME, room // 2))})"
+            suffix = f" ({terminal.shorten(place, max(_LEAST_PLACE, room // 2))})"
             label = terminal.shorten(name, max(6, room - terminal.cells(suffix))) + suffix
         labels.append(label)
     return labels

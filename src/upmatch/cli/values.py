@@ -98,9 +98,6 @@ def _group_limits(texts: Sequence[str], sizes: Counter[Hashable]) -> dict[Hashab
             raise InputError(
                 f"--group-upgrades has two limits for {'all groups' if label is None else repr(label)}"
             )
-        if label is not None and label not in sizes:
-            known = ", ".join(map(repr, list(sizes)[:10])) + ", ..." * (len(sizes) > 10)
-            raise InputError(f"--group-upgrades names the unknown group {label!r}; the groups are {known}")
         named[label] = limit
     if None in named:
         named = dict.fromkeys(sizes, named.pop(None)) | named

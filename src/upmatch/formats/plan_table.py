@@ -53,6 +53,10 @@ def write_curve_table(curve: "Curve", path: str | os.PathLike[str]) -> None:
         "total": curve.totals,
         "saving_per_upgrade": [None, *np.asarray(curve.savings).tolist()],
     }
+    if not curve.complete:
+        midway = (curve.upgrades[:-1] + curve.upgrades[1:]) // 2
+        envelopes = {"upgrades": midway, "lower": curve.lower(midway), "upper": curve.upper(midway)}
+        table |= {f"midway_{name}": [None, *values.tolist()] for name, values in envelopes.items()}
     write_table(table, path, "curve")
 
 

@@ -17,6 +17,9 @@ from upmatch.model.integers import Indices
 from upmatch.model.limits import Limits, to_limits
 from upmatch.model.problems import Assignment, CostMatrix, Problem, Scheduling
 
+# A matrix with no entries could otherwise claim any number of rows, at no cost to the file.
+_LONGEST_SIDE = 2**24
+
 
 def dump_problem(problem: Problem) -> dict[str, Any]:
     def columns(*names: str) -> dict[str, Any]:
@@ -155,7 +158,7 @@ def _load_assignment(node: Node, **terms: Any) -> Problem:
 
 def _load_matrix(node: Node, **terms: Any) -> Problem:
     shape_node, costs = node.take("shape"), _before_and_after(node, "cost")
-    shape, entries = shape_node.indices(2**27).tolist(), len(costs[0])
+    shape, entries = shape_node.indices(_LONGEST_SIDE).tolist(), len(costs[0])
     if len(shape) != 2 or shape[0] * shape[1] != entries or len(costs[1]) != entries:
         raise shape_node.fault("the numbers of suppliers and customers, whose product counts the costs")
     regular, upgraded = (replace(cost, integers=cost.integers.reshape(shape)) for cost in costs)
