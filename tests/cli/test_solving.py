@@ -219,3 +219,16 @@ def test_the_real_slotting_example(upmatch, shared, upgrades, total):
     files = (shared / "data/demand" / name for name in ("generated_slots.csv", "online_retail_sku_picks.csv"))
     answer = upmatch(f"assign -k {upgrades} --demand-column picks --json", *files).json
     assert (answer["status"], Fraction(answer["exact_total"])) == ("optimal", Fraction(total))
+
+
+@pytest.mark.parametrize("step", ["next_saving", "write_curve_table", "write_plan_table"])
+def test_ctrl_c_after_solving_still_shows_the_plan(upmatch, folder, monkeypatch, step):
+    def interrupt(*arguments):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(solving, step, interrupt)
+    before = set(folder.iterdir())
+    outcome = upmatch(f"{ASSIGN} -k 2 -o plan.csv --curve curve.csv --json")
+    assert (outcome.status, json.loads(outcome.out)["total"]) == (130, 11)
+    written = {file.name for file in set(folder.iterdir()) - before}
+    assert written == {"curve.csv" if step == "write_plan_table" else "plan.csv"}

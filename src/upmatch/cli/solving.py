@@ -92,7 +92,10 @@ class _Run:
                     self._explore(findings, seconds)
             except KeyboardInterrupt:
                 interrupted = True
-            self._save(plan)
+            try:
+                self._save(plan)
+            except KeyboardInterrupt:
+                interrupted = True
         if self.options.json:
             terminal.say([to_json(findings.as_json())])
         else:

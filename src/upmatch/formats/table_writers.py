@@ -5,6 +5,7 @@ import json
 import math
 import os
 import re
+import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -28,7 +29,9 @@ def write_table(table: Table, path: str | os.PathLike[str], title: str) -> None:
     suffix = Path(path).suffix.lower()
     with whole_file(path) as draft:
         if suffix == ".xlsx":
-            _write_workbook(table, draft, title)
+            # XlsxWriter removes its scratch files only when it gets to the end.
+            with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
+                _write_workbook(table, draft, title, scratch)
         elif suffix == ".json":
             _write_records(table, draft)
         else:
@@ -73,11 +76,11 @@ def _write_records(table: Table, path: Path) -> None:
     path.write_text("[\n" + ",\n".join(records) + "\n]\n", encoding="ascii")
 
 
-def _write_workbook(table: Table, path: Path, title: str) -> None:
+def _write_workbook(table: Table, path: Path, title: str, scratch: str) -> None:
     """Rows that do not fit on one sheet go on to the next."""
     import xlsxwriter
 
-    book = xlsxwriter.Workbook(path, {"constant_memory": True, "use_zip64": True})
+    book = xlsxwriter.Workbook(path, {"constant_memory": True, "use_zip64": True, "tmpdir": scratch})
     bold = book.add_format({"bold": True})
     count, rows = len(next(iter(table.values()))), _rows(table)
     for page, first in enumerate(range(0, max(count, 1), SHEET_ROWS - 1), start=1):
