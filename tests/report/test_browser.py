@@ -89,9 +89,9 @@ def test_the_curve_gives_values_on_hover_and_by_keyboard(show, plan):
 
 def test_the_table_filters_and_sorts(show, plan):
     page = show(plan)
-    page.get_by_role("button", name="Time").click()
+    page.get_by_role("button", name="Time").first.click()
     assert listed(page) == [HOSTILE, "job 9", "job 10"]
-    page.get_by_role("button", name="Time").click()
+    page.get_by_role("button", name="Time").first.click()
     assert listed(page) == ["job 10", "job 9", HOSTILE]
     page.get_by_role("button", name="Job").click()
     page.get_by_role("searchbox").fill("JOB")

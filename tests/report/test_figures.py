@@ -53,14 +53,14 @@ def test_the_bars_are_savings(plan):
 def test_the_schedule_before_and_after():
     plan = um.solve(um.Scheduling([8, 3, 5], [2, 2, 4]), 1)
     before, after = plot_schedule(plan, axes=Figure().subplots(2))
-    assert [boxes(layer) for layer in before.collections] == [[(0, 3), (3, 8), (8, 16)], [(8, 16)]]
-    assert [boxes(layer) for layer in after.collections] == [[(0, 2), (2, 5), (5, 10)], [(0, 2)]]
+    assert [boxes(layer) for layer in before.collections[1:]] == [[(0, 3), (3, 8), (8, 16)], [(8, 16)]]
+    assert [boxes(layer) for layer in after.collections[1:]] == [[(0, 2), (2, 5), (5, 10)], [(0, 2)]]
     assert before.get_xlim() == after.get_xlim()
 
 
 def test_merged_blocks_cover_the_whole_schedule():
     plan = um.solve(um.Scheduling([*[2] * 1500, 900], [1] * 1501), 0)
-    spans = boxes(plot_schedule(plan, axes=Figure().subplots(2))[1].collections[0])
+    spans = boxes(plot_schedule(plan, axes=Figure().subplots(2))[1].collections[1])
     assert len(spans) <= 101
     assert [start for start, _ in spans] == [0, *(end for _, end in spans[:-1])]
     assert spans[-1] == (3000, 3900)

@@ -1,5 +1,6 @@
 """A picture as plain data. The page draws it as SVG, and `figures` with Matplotlib."""
 
+import itertools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -17,7 +18,9 @@ from upmatch.model.integers import Floats
 COLOURS = {"chosen": "#d9560b", "regular": "#9fb1c5", "ink": "#1d3557"}
 Colour = Literal["chosen", "regular", "ink"]
 
-_MOST_STEPS = 5
+_MOST_TICKS = 8
+_MOST_DECADES = 5
+_LETTERS_ACROSS = 28  # on a phone
 _SMALLEST, _LARGEST = 1e-290, 1e290
 
 
@@ -76,17 +79,22 @@ def linear_axis(label: str, low: float, high: float, *, whole: bool = False, mar
     if high - low <= abs(high) * 1e-9:
         low, high = min(0.0, 2 * low), max(0.0, 2 * high) or 1.0
     start, stop = low - margin * (high - low), high + margin * (high - low)
-    least = max(Fraction(stop - start) / _MOST_STEPS, Fraction(whole))
-    decade = Fraction(10) ** math.floor(math.log10(least))
-    step = next(decade * factor for factor in (1, 2, 5, 10, 20) if decade * factor >= least)
-    first, last = math.ceil(Fraction(start) / step), math.floor(Fraction(stop) / step)
-    return Axis(label, start, stop, {float(i * step): _tick(i * step) for i in range(first, last + 1)})
+    step = Fraction(10) ** math.floor(math.log10(max((stop - start) / _MOST_TICKS, whole)))
+    for factor in itertools.cycle(map(Fraction, (2, 2.5, 2))):  # steps of 1, 2, 5, 10, 20, ...
+        multiples = range(math.ceil(Fraction(start) / step), math.floor(Fraction(stop) / step) + 1)
+        if len(multiples) <= _MOST_TICKS:
+            ticks = {float(i * step): _tick(i * step) for i in multiples}
+            letters = max(map(len, ticks.values()), default=0) + 1
+            if len(ticks) <= 2 or letters * (stop - start) <= _LETTERS_ACROSS * step:
+                break
+        step *= factor
+    return Axis(label, start, stop, ticks)
 
 
 def log_axis(label: str, low: float, high: float) -> Axis:
     _check_drawable(low, high)
     first, last = math.ceil(math.log10(low)), math.floor(math.log10(high))
-    powers = range(first, last + 1, 1 + (last - first) // _MOST_STEPS)
+    powers = range(first, last + 1, 1 + (last - first) // _MOST_DECADES)
     margin = (math.log(high) - math.log(low)) * 0.03
     ticks = {10.0**power: _tick(Fraction(10) ** power) for power in powers}
     return Axis(label, low / math.exp(min(margin, 9)), high * math.exp(min(margin, 9)), ticks, log=True)

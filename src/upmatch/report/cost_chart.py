@@ -61,8 +61,7 @@ def cost_chart(side: Side) -> Chart:
         x=replace(axis, label=labelled(f"regular {side.quantity}", side.unit) + scale),
         y=replace(axis, label=labelled(f"upgraded {side.quantity}", side.unit) + scale),
         layers=layers,
-        note=f"Aggregated: each dot stands for all of the {len(x):,} {side.row}s that lie near it."
-        * aggregated,
+        note=f"Aggregated: one dot stands for all {side.row}s that lie close together." * aggregated,
     )
 
 

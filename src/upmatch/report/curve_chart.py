@@ -16,12 +16,13 @@ from upmatch.report.chart import Chart, Layer, NoChart, labelled, linear_axis
 _MOST_POINTS = 1000
 _SOLVED_ROWS = 2_000_000  # points × rows: some seconds of work
 _SECONDS = 30
+_VISIBLE_SHARE = 0.004  # of the plot's height: about a pixel
 
 
 def curve_for(plan: Plan, given: Curve | None = None) -> Curve:
     """Every point for a small problem. For a large one, a few, and those beside the plan."""
     if not make_instance(plan.problem, plan.limits).is_plain:
-        raise NoChart("the curve is drawn only where the number of upgrades is the one restriction")
+        raise NoChart("a curve is drawn only where a number of upgrades is the one restriction")
     if given is not None:
         if not isinstance(given, Curve) or (
             given.problem is not plan.problem and given.problem != plan.problem
@@ -74,8 +75,10 @@ def curve_chart(plan: Plan, curve: Curve, words: Words) -> Chart:
     if len(counts) <= rows:
         note = f"Exact at {len(counts):,} of the {rows + 1:,} possible numbers of upgrades."
     if not curve.complete:
-        note += " Between them, the best lies in the shaded band, on or below the line."
-        layers.insert(0, _band(plan, curve, words))
+        band = _band(plan, curve, words)
+        if np.abs(y_axis.share(band.y) - y_axis.share(band.y[::-1])).max() > _VISIBLE_SHARE:
+            note += " Between them, the best lies in the shaded band."
+            layers.insert(0, band)
     layers += [
         Layer(kind="dashes", colour="chosen", x=np.full(2, float(count)), y=np.append(y_axis.low, chosen)),
         Layer(

@@ -76,7 +76,9 @@ def plot_comparison(
     ax.grid(False, axis="y")
     for place, line in zip(y.ticks, lines, strict=True):
         text = ", ".join(
-            filter(None, (line.amount, line.verdict, "breaks a limit" * bool(line.broken_limits)))
+            filter(
+                None, (f"comes to {line.amount}", line.verdict, "breaks a limit" * bool(line.broken_limits))
+            )
         )
         ax.text(0.01, place + 0.24, text, size=9, va="bottom", transform=ax.get_yaxis_transform(), **_PLAIN)
     return ax
@@ -132,7 +134,9 @@ def _draw_layer(ax: "Axes", layer: Layer, x_axis: Axis) -> None:
         left, right, foot, head = layer.x, layer.x + layer.width, layer.y, layer.y + layer.height
         corners = np.array([[left, foot], [right, foot], [right, head], [left, head]]).transpose(2, 0, 1)
         ax.add_collection(
-            PolyCollection(list(corners), facecolor=colour, edgecolor="white", linewidth=0.3, **style)
+            PolyCollection(
+                list(corners), facecolor=colour, edgecolor="white", linewidth=0.3, zorder=2.5, **style
+            )
         )
         room = (right - left) / (x_axis.high - x_axis.low) * _LETTERS_ACROSS
         for i, label in enumerate(layer.labels):

@@ -114,12 +114,7 @@ def _effects(plan: Plan, left_out: list[str]) -> Effects | None:
 
 
 def _in_full(total: Fraction) -> str:
+    if total.denominator == 1 and abs(total) < 10**40:
+        return f"{total.numerator:,}"
     text = show_number(total, 15)
-    exact = Fraction(text.replace(",", "")) == total
-    return (
-        text
-        if exact
-        else f"{total.numerator:,}"
-        if total.denominator == 1 and abs(total) < 10**40
-        else f"≈ {text}"
-    )
+    return text if Fraction(text.replace(",", "")) == total else f"≈ {text}"

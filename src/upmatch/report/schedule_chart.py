@@ -15,6 +15,7 @@ _MOST_LANES = 16
 _MOST_BOXES = 1000
 _BLOCKS_IN_A_LANE = 100
 _THICKNESS = 0.7
+_MEAN_MARK = 0.65  # above the first lane, which is at 0
 
 
 def schedule_charts(plan: Plan, words: Words) -> tuple[Chart, Chart]:
@@ -60,7 +61,18 @@ def _gantt(plan: SchedulePlan, words: Words, table: Timetable, axis: Axis, title
     # Lanes run downwards, and a block is coloured from its foot, as far as its jobs are upgraded.
     foot, width, marked = -lane.astype(np.float64) - _THICKNESS / 2, end - start, upgrades > 0
     mean = table.total / len(table.machine)
+    at_mean = np.full(2, nearest_float(mean))
     layers = [
+        # The line runs behind the boxes, so that it crosses no name.
+        Layer(kind="dashes", colour="ink", x=at_mean, y=np.array([0.5 - len(machines), _MEAN_MARK])),
+        Layer(
+            kind="dots",
+            colour="ink",
+            x=at_mean[:1],
+            y=np.array([_MEAN_MARK]),
+            radius=4,
+            legend="Mean completion time",
+        ),
         Layer(
             kind="boxes",
             colour="regular",
@@ -80,13 +92,6 @@ def _gantt(plan: SchedulePlan, words: Words, table: Timetable, axis: Axis, title
             width=width[marked],
             height=_THICKNESS * (upgrades / sizes)[marked],
             legend=state,
-        ),
-        Layer(
-            kind="dashes",
-            colour="ink",
-            x=np.full(2, nearest_float(mean)),
-            y=np.array([0.5 - len(machines), 0.5]),
-            legend="Mean completion time",
         ),
     ]
     notes = []
@@ -118,4 +123,4 @@ def _lanes(plan: SchedulePlan, machines: Indices) -> Axis:
         float(-lane): f"{machine:,}" + (f" (×{show_number(speeds[machine])})" if speeds else "")
         for lane, machine in enumerate(machines.tolist())
     }
-    return Axis("Machine (speed)" if speeds else "Machine", 0.5 - len(machines), 0.5, ticks)
+    return Axis("Machine (speed)" if speeds else "Machine", 0.5 - len(machines), 0.9, ticks)

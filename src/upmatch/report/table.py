@@ -113,7 +113,7 @@ def _value_fields(side: Side) -> _Fields:
     fields: _Fields = {side.row.capitalize(): lambda row: Cell(legible(side.name(row), _NAME_LENGTH))}
     if side.values is not None:
         fields[labelled(side.quantity, side.unit)] = _column_field(side.values[0])
-        fields[labelled("upgraded", side.unit)] = _column_field(side.values[1])
+        fields[labelled(f"upgraded {side.quantity}", side.unit)] = _column_field(side.values[1])
     return fields
 
 
