@@ -1,0 +1,97 @@
+// The problem as a flow on a line, at one level of detail.
+//
+// The nodes are the distinct costs, rising. Each supplier puts one token on the line: at its regular
+// cost, or at its upgraded cost for a price. With N tokens at or left of it, the edge after a node
+// costs its length times d[N+1] + ... + d[n], where the demands d fall. That is convex in N.
+//
+// A choice of upgrades is optimal exactly when the nodes have a potential such that
+//   - its slope on each edge lies between d[N+1] and d[N], and
+//   - a supplier is upgraded if its gain, the potential's rise from its upgraded to its regular cost,
+//     is above its price, and is not upgraded if it is below.
+#pragma once
+
+#include <algorithm>
+#include <functional>
+#include <span>
+
+#include "buffer.hpp"
+#include "sort.hpp"
+
+namespace upmatch {
+
+// Called now and then during long work. It throws to stop it.
+using Poll = std::function<void()>;
+
+// Equal suppliers, merged. `low` and `high` are the nodes of their upgraded and regular cost.
+struct Arc {
+    Index low, high, capacity;
+};
+
+template <class Int>
+struct Level {
+    Buffer<Int> position;  // of each node
+    Buffer<Arc> arcs;
+    Buffer<Int> surcharge;  // on top of the common price, for each arc; empty if there are none
+    Buffer<Int> demands;    // falling, one for each supplier
+    bool has_plateaus;      // whether some demand is repeated many times
+
+    Index nodes() const { return length(position); }
+    Index suppliers() const { return length(demands); }
+    Int edge_length(Index node) const { return position[node + 1] - position[node]; }
+    Int price_of(Index arc, const Int& price) const {
+        return surcharge.empty() ? price : price + surcharge[arc];
+    }
+
+    // d[rank], counted from 1. Repeating the ends beyond them keeps every slope, and so the
+    // potential, bounded while a repair moves tokens that are not there yet.
+    const Int& demand(Index rank) const { return demands[std::clamp(rank, 1, suppliers()) - 1]; }
+
+    // What the edges from `begin` to `end` save by the token that brings each to `carried + shift`.
+    Int marginal(Index begin, Index end, const Buffer<Index>& carried, Index shift) const {
+        Int sum = 0;
+        for (Index node = begin; node < end; ++node) sum += edge_length(node) * demand(carried[node] + shift);
+        return sum;
+    }
+
+    void set_demands(Buffer<Int> falling) {
+        constexpr size_t many = 24;
+        demands = std::move(falling);
+        has_plateaus = false;
+        for (size_t i = many; i < demands.size(); i += many) has_plateaus |= demands[i] == demands[i - many];
+    }
+
+    // The rise of a potential over an edge, brought within what some count of tokens allows.
+    Int possible_rise(Index node, const Int& rise) const {
+        return std::clamp(rise, edge_length(node) * demands.back(), edge_length(node) * demands.front());
+    }
+
+    // N for the edge after each node, when `flow` suppliers of each arc are upgraded.
+    Buffer<Index> carried(const Buffer<Index>& flow) const {
+        Buffer<Index> tokens(nodes(), 0);
+        for (Index a = 0; a < length(arcs); ++a) {
+            tokens[arcs[a].low] += flow[a];
+            tokens[arcs[a].high] += arcs[a].capacity - flow[a];
+        }
+        for (Index node = 1; node < nodes(); ++node) tokens[node] += tokens[node - 1];
+        return tokens;
+    }
+};
+
+template <class Int>
+Int gain_of(const Arc& arc, const Buffer<Int>& potential) {
+    return potential[arc.high] - potential[arc.low];
+}
+
+// An optimal choice on one level at one price, with the potential that proves it.
+template <class Int>
+struct Solution {
+    Index level = 0;
+    Int price = 0;
+    Buffer<Int> potential;  // of each node, from zero
+    Buffer<Index> flow;     // upgraded suppliers on each arc
+    Buffer<Index> carried;  // see `Level::carried`
+    int64_t count = 0;      // of upgrades
+    Index needed_core = 0;  // how large a core would just have done
+};
+
+}  // namespace upmatch

@@ -1,0 +1,96 @@
+// An order of the suppliers in which neighbours are alike, so that pairs of them can be averaged.
+// It follows a Z-order curve, which on suppliers whose costs rise together is their sorted order.
+#pragma once
+
+#include <numbers>
+#include <numeric>
+#include <span>
+
+#include "sort.hpp"
+
+namespace upmatch {
+
+// Moves bit i to bit 2i, for 32 bits.
+inline uint64_t spread_by_two(uint64_t x) {
+    x = (x | x << 16) & 0x0000ffff0000ffff;
+    x = (x | x << 8) & 0x00ff00ff00ff00ff;
+    x = (x | x << 4) & 0x0f0f0f0f0f0f0f0f;
+    x = (x | x << 2) & 0x3333333333333333;
+    return (x | x << 1) & 0x5555555555555555;
+}
+
+// Moves bit i to bit 3i, for 21 bits.
+inline uint64_t spread_by_three(uint64_t x) {
+    x = (x | x << 32) & 0x001f00000000ffff;
+    x = (x | x << 16) & 0x001f0000ff0000ff;
+    x = (x | x << 8) & 0x100f00f00f00f00f;
+    x = (x | x << 4) & 0x10c30c30c30c30c3;
+    return (x | x << 2) & 0x1249249249249249;
+}
+
+// Over the ranks of the two costs and of the surcharge.
+template <class Int>
+void order_with_surcharge(std::span<Index> order, const Buffer<Index>& node_of, Index nodes,
+                          std::span<const Int> surcharge) {
+    const Index count = length(order);
+    const auto sorted = sorted_by<Int>(count, [&](Index i) { return surcharge[i]; });
+    Buffer<Index> rank(count);
+    for (Index i = 0, first = 0; i < count; ++i) {
+        if (sorted[i].key != sorted[first].key) first = i;
+        rank[sorted[i].index] = first;
+    }
+    const auto axis = [](uint64_t value, Index range) { return spread_by_three((value << 21) / range); };
+    reorder<uint64_t>(order, [&](Index i) {
+        return axis(node_of[2 * i], nodes) | axis(node_of[2 * i + 1], nodes) << 1 | axis(rank[i], count) << 2;
+    });
+}
+
+// A crowded cell of about sqrt(n) ranks a side means that upgrades there cut costs by nearly one ratio.
+// Moving s ranks along that ratio then changes a gain as little as changing the ratio by (s / n)^2,
+// so within the cell each bit of rank comes with two bits of ratio. Rounding errors in upgraded costs
+// then survive the averaging, as they must: they decide who is upgraded.
+template <class Int>
+void order_cell(std::span<Index> cell, const Buffer<Int>& position, const Buffer<Index>& node_of,
+                int rank_bits, int cell_bits) {
+    const double steps = std::ldexp(1.0, std::min(2 * rank_bits + 4, 48));
+    const int fine_bits = std::min(cell_bits, 14);
+    reorder<uint64_t>(cell, [&](Index i) {
+        const Index low = node_of[2 * i], high = node_of[2 * i + 1];
+        const double exact = high ? to_double(position[low]) / to_double(position[high]) : 1;
+        const auto ratio =
+            uint64_t((exact + std::numbers::egamma) * steps);  // round ratios avoid the boundaries
+        const uint64_t fine = ratio & ((uint64_t{1} << 2 * fine_bits) - 1);
+        uint64_t key = ratio >> 2 * fine_bits;
+        for (int bit = fine_bits; bit-- > 0;) key = key << 3 | (high >> bit & 1) << 2 | (fine >> 2 * bit & 3);
+        return key;
+    });
+}
+
+// `node_of` holds the node of each upgraded and regular cost, alternating.
+template <class Int>
+Buffer<Index> order_alike(const Buffer<Int>& position, const Buffer<Index>& node_of,
+                          std::span<const Int> surcharge) {
+    const Index count = length(node_of) / 2;
+    Buffer<Index> order(count);
+    if (!surcharge.empty()) {
+        std::iota(order.begin(), order.end(), 0);
+        order_with_surcharge(std::span(order), node_of, length(position), surcharge);
+        return order;
+    }
+    const auto sorted = sorted_by<uint64_t>(count, [&](Index i) {
+        return spread_by_two(node_of[2 * i]) | spread_by_two(node_of[2 * i + 1]) << 1;
+    });
+    std::ranges::transform(sorted, order.begin(), &Keyed<uint64_t>::index);
+
+    const int rank_bits = bit_length(uint64_t(count)), cell_bits = bit_length(position.size()) / 2;
+    for (Index begin = 0, end; begin < count; begin = end) {
+        for (end = begin + 1;
+             end < count && sorted[end].key >> 2 * cell_bits == sorted[begin].key >> 2 * cell_bits;)
+            ++end;
+        if (end - begin > 8)
+            order_cell(std::span(order).subspan(begin, end - begin), position, node_of, rank_bits, cell_bits);
+    }
+    return order;
+}
+
+}  // namespace upmatch
