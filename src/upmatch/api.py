@@ -14,9 +14,11 @@ from upmatch.model.limits import to_limits
 from upmatch.model.numbers import Number, to_amount, to_count
 from upmatch.model.plans import Interrupted, Plan, SchedulePlan
 from upmatch.model.problems import Problem, Scheduling, check_problem
+from upmatch.model.rows import Names
 
 Method = Literal["auto", "flow", "chord", "lp", "mip", "algebraic", "greedy"]
 _METHODS_FOR_VARIANTS = ("mip", "algebraic")
+_MOST_LISTED = 10
 
 
 class _Options(TypedDict, total=False):
@@ -113,6 +115,27 @@ def check_feasible(problem: Problem, instance: Instance) -> None:
             range(instance.customers),
             range(instance.suppliers),
         )
+    if isinstance(problem, Scheduling) or (instance.forbidden is None and instance.allowed is None):
+        return
+    from upmatch.solvers.feasibility import hall_violator
+
+    if violator := hall_violator(instance):
+        customers, suppliers = (rows.tolist() for rows in violator)
+        between = (
+            f"only {_listed('supplier', suppliers, problem.supplier_names)}" if suppliers else "no supplier"
+        )
+        raise InfeasibleError(
+            f"{_listed('customer', customers, problem.customer_names)} can be served by {between}"
+            + (", and each needs its own" if suppliers else ""),
+            customers,
+            suppliers,
+        )
+
+
+def _listed(noun: str, rows: list[int], names: Names | None) -> str:
+    shown = ", ".join(str(row) if names is None else repr(names[row]) for row in rows[:_MOST_LISTED])
+    more = f" and {len(rows) - _MOST_LISTED:,} more" if len(rows) > _MOST_LISTED else ""
+    return f"{noun}{'s' * (len(rows) > 1)} {shown}{more}"
 
 
 def _choose_method(method: Method, instance: Instance) -> Method:

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from upmatch.model.frozen import Frozen
-from upmatch.model.integers import Floats, Integers, common_unit, multiply, to_floats
+from upmatch.model.integers import NARROW_BITS, Floats, Integers, common_unit, multiply, narrowest, to_floats
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -33,7 +33,13 @@ class Column(Frozen):
         return (value * self.unit for value in self.integers.ravel().tolist())
 
     def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NDArray[Any]:
-        return np.array(self.in_unit(Fraction(1)).integers if self.whole else self.floats(), dtype=dtype)
+        if not self.whole:
+            return np.asarray(self.floats(), dtype=dtype)
+        scaled = self.in_unit(Fraction(1, self.unit.denominator)).integers
+        wide = self.unit.denominator.bit_length() > NARROW_BITS
+        return np.asarray(
+            narrowest((scaled.astype(object) if wide else scaled) // self.unit.denominator), dtype
+        )
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Column):

@@ -1,6 +1,7 @@
 """How a run is steered: its time limit, the gap that is good enough, its seed and its progress."""
 
 import math
+import threading
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -10,6 +11,7 @@ from upmatch.model.answer import Answer
 from upmatch.model.integers import nearest_float
 
 DEFAULT_SEED = 0
+_SECONDS_BETWEEN_REPORTS = 0.1
 
 
 @dataclass(frozen=True)
@@ -34,6 +36,8 @@ class Control:
     unit: Fraction = Fraction(1)
     started: float = field(default_factory=time.monotonic)
     best: Answer | None = None  # kept up to date by a method, for Ctrl-C
+    _thread: int = field(default_factory=threading.get_ident)
+    _reported: float = -math.inf
 
     @property
     def remaining(self) -> float:
@@ -45,7 +49,7 @@ class Control:
         return self.remaining == 0
 
     def close_enough(self, total: int, bound: int | Fraction) -> bool:
-        return total - math.ceil(bound) <= Fraction(self.gap) * max(abs(total), abs(Fraction(bound)))
+        return total - math.ceil(bound) <= Fraction(self.gap) * max(abs(total), abs(math.ceil(bound)))
 
     def report(
         self,
@@ -58,3 +62,10 @@ class Control:
         if self.progress is not None:
             shown = (None if value is None else nearest_float(value * self.unit) for value in (total, bound))
             self.progress(Progress(stage, time.monotonic() - self.started, done, *shown))
+
+    def report_now_and_then(self, stage: str, *, done: float | None = None) -> None:
+        """For inner loops on any thread. The callback only ever runs on the caller's."""
+        now = time.monotonic()
+        if threading.get_ident() == self._thread and now - self._reported >= _SECONDS_BETWEEN_REPORTS:
+            self._reported = now
+            self.report(stage, done=done)

@@ -91,6 +91,11 @@ class Plan(Frozen):
         count = len(self.upgraded) + len(self.upgraded_customers)
         return f"{type(self).__name__}({self.status}, total={self.total}{bound}, upgrades={count})"
 
+    def _repr_html_(self) -> str:
+        from upmatch.report.notebook import plan_html
+
+        return plan_html(self)
+
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class SchedulePlan(Plan):

@@ -1,0 +1,145 @@
+"""The `flow` method: at most k upgrades, exactly, in O(n) memory.
+
+Charge a price for each upgrade instead of limiting their number, and search for the price at which
+k is an optimal count. Where the count jumps past k, both sides of the jump are optimal at one price,
+and redistributing their suppliers gives exactly k. The potential at that price is the certificate.
+
+Source: Armbruster, Rohwedder, Weltge, Wiese and Zhang, arXiv:2504.07663, for the convexity and the
+redistribution. The flow itself is described in `cpp/level.hpp`.
+"""
+
+from dataclasses import replace
+from fractions import Fraction
+
+import numpy as np
+
+from upmatch.model.answer import Answer
+from upmatch.model.column import Column
+from upmatch.model.control import Control
+from upmatch.model.instance import Instance
+from upmatch.model.integers import Mask, bits, narrowest
+from upmatch.model.plans import Certificate, no_indices
+from upmatch.solvers.line import Line, Point
+from upmatch.solvers.price_search import Bracket
+
+_WORTH_A_SECOND_RUN = 64  # bits gained
+
+
+class _OutOfTimeError(Exception):
+    pass
+
+
+def solve(instance: Instance, control: Control) -> Answer:
+    """Reads only the costs, the demands, the count and the charge: side conditions are ignored."""
+    if instance.suppliers == 0:
+        certificate = Certificate(values=Column(no_indices()))
+        return Answer(upgraded=no_indices(), supplier_of=no_indices(), bound=0, certificate=certificate)
+
+    def poll() -> None:
+        control.report_now_and_then("searching for the price")
+        if control.expired:
+            raise _OutOfTimeError
+
+    line = Line(instance, lambda: control.report_now_and_then("sorting"))
+    line.poll = poll
+    bracket = Bracket(line, *line.ends(), instance.count_limit)
+    try:
+        upgraded, proof = _search(bracket, int(instance.charge / line.unit))
+    except _OutOfTimeError:
+        upgraded, proof = _best_so_far(instance, bracket)
+    answer = _answer(instance, line, upgraded, proof)
+    if not line.exact:
+        answer = _on_a_finer_grid(instance, control, answer)
+    control.report("solved", done=1, bound=answer.bound)
+    return answer
+
+
+def _on_a_finer_grid(instance: Instance, control: Control, rough: Answer) -> Answer:
+    """After rounding: a cost that no good plan can use should not coarsen the grid for the others."""
+    rough = replace(rough, supplier_of=instance.best_assignment(rough.upgraded))
+    total = instance.total(rough.supplier_of, rough.upgraded, no_indices())
+    unusable = total // int(min(instance.demand[instance.demand > 0], default=1)) + 1
+    if control.expired or unusable.bit_length() + _WORTH_A_SECOND_RUN > bits(instance.cost):
+        return rough
+    cost, upgraded_cost = (
+        narrowest(np.minimum(costs.astype(object), unusable))
+        for costs in (instance.cost, instance.upgraded_cost)
+    )
+    finer = solve(replace(instance, cost=cost, upgraded_cost=upgraded_cost), control)
+    finer = replace(finer, supplier_of=instance.best_assignment(finer.upgraded))
+    return finer if instance.total(finer.supplier_of, finer.upgraded, no_indices()) <= total else rough
+
+
+def _search(bracket: Bracket, charge: int) -> tuple[Mask, Point]:
+    """The upgrades, and the point whose potential proves them optimal."""
+    line = bracket.line
+    if charge >= bracket.fewer.price:
+        return line.upgraded(bracket.fewer), bracket.fewer
+    if charge and bracket.wanted:
+        # Just above the charge, an upgrade that only pays for itself is left out.
+        worthwhile, proof = line.at_each([charge | 1, charge])
+        if worthwhile.count <= bracket.wanted:
+            return line.upgraded(worthwhile), proof
+    elif bracket.more.count <= bracket.wanted:
+        return line.upgraded(bracket.more), bracket.more
+    bracket.close()
+    if bracket.fewer.count == bracket.wanted:
+        return line.upgraded(bracket.fewer), bracket.proof
+    return _redistribute(bracket), bracket.proof
+
+
+def _redistribute(bracket: Bracket) -> Mask:
+    """Exactly the wanted count, from two sets that are optimal at one price.
+
+    No interval between upgraded and regular cost nests in another among the suppliers in just one
+    set. So taking them evenly, in order, keeps the tokens on every edge between those of the two sets.
+    """
+    line, fewer, more, wanted = bracket.line, bracket.fewer, bracket.more, int(bracket.wanted)
+    in_fewer, in_more = line.upgraded(fewer), line.upgraded(more)
+    differing = np.flatnonzero(in_fewer != in_more)
+    differing = differing[np.argsort(line.kernel.ranks()[differing], kind="stable")]
+    weight = np.where(in_more[differing], wanted - fewer.count, more.count - wanted)
+    taken = np.cumsum(weight) // (more.count - fewer.count)
+    upgraded = in_fewer & in_more
+    upgraded[differing[np.diff(taken, prepend=0) > 0]] = True
+    return upgraded
+
+
+def _best_so_far(instance: Instance, bracket: Bracket) -> tuple[Mask, Point]:
+    """The better of two quick guesses: fill up with the largest gains under either end's potential."""
+    line = bracket.line
+    kept = line.upgraded(bracket.fewer)
+    candidates = np.flatnonzero(line.upgraded(bracket.more) & ~kept)
+    guesses = []
+    for end in (bracket.fewer, bracket.more):
+        regular, upgraded = line.potentials(end)
+        gain = (regular - upgraded)[candidates]
+        largest = np.argsort(-gain.astype(np.float64))[: int(bracket.wanted) - bracket.fewer.count]
+        guesses.append(kept.copy())
+        guesses[-1][candidates[largest[gain[largest] > int(instance.charge / line.unit)]]] = True
+    best = min(
+        [kept, *guesses],
+        key=lambda guess: instance.total(line.kernel.assign(guess), np.flatnonzero(guess), no_indices()),
+    )
+    return best, max(bracket.fewer, bracket.more, key=lambda end: _bound(instance, line, end)[0])
+
+
+def _bound(instance: Instance, line: Line, proof: Point) -> tuple[Fraction, Fraction]:
+    """The bound that a point proves, and the price that it puts on the limit."""
+    paid = proof.price * line.unit
+    price = max(Fraction(0), paid - instance.charge)
+    return proof.total * line.unit + paid * proof.count - price * instance.count_limit, price
+
+
+def _answer(instance: Instance, line: Line, upgraded: Mask, proof: Point) -> Answer:
+    bound, price = _bound(instance, line, proof)
+    if instance.count_limit == instance.upgrades:
+        certificate = Certificate(values=line.values(proof), price=price)
+    else:
+        certificate = Certificate(values=line.values(proof), supplier_price=price)
+    return Answer(
+        upgraded=np.flatnonzero(upgraded),
+        supplier_of=line.kernel.assign(upgraded),
+        bound=bound,
+        certificate=certificate,
+    )

@@ -1,0 +1,178 @@
+"""An instance as a flow on a line, solved at any one price for an upgrade.
+
+Demands are doubled. Then what one more upgrade saves is even, and an odd price has a single optimal
+count. Numbers too long for the widest kernel are rounded down, which keeps every bound valid.
+"""
+
+import threading
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from typing import TYPE_CHECKING, TypeVar
+
+import numpy as np
+
+from upmatch.model.column import Column
+from upmatch.model.instance import Instance
+from upmatch.model.integers import Indices, Integers, Mask, bits, multiply, narrowest
+from upmatch.solvers import kernel
+from upmatch.solvers.kernel import Poll
+
+if TYPE_CHECKING:
+    from upmatch._kernel import Solution
+
+Task = TypeVar("Task")
+Result = TypeVar("Result")
+
+# Ends that are at most this many upgrades apart have potentials alike enough to blend.
+_NEAR = 300
+_LARGE = 10_000  # suppliers
+
+
+@dataclass(frozen=True)
+class Mark:
+    """A point on the curve of optimal total against count, and a price at which it is optimal."""
+
+    count: int
+    total: int
+    price: int
+
+
+class Point:
+    """The same, with the choice that reaches it and the potential that proves it."""
+
+    def __init__(self, line: "Line", solution: "Solution", *, extreme: bool = False) -> None:
+        self._kernel = line.kernel
+        self.solution = solution
+        self.price = line.kernel.price(solution)
+        self.count = solution.count
+        self.extreme = extreme  # an end of the curve, whose potential says little about other prices
+
+    @cached_property
+    def total(self) -> int:
+        return self._kernel.total(self.solution)
+
+
+class _AbandonedError(Exception):
+    """The thread that wanted this work has stopped."""
+
+
+class Line:
+    """Prices and totals here are in `unit`s of the instance's. Level 0 is the instance itself."""
+
+    def __init__(
+        self, instance: Instance, poll: Poll = lambda: None, surcharge: Integers | None = None
+    ) -> None:
+        surcharge = np.zeros(0, dtype=np.int64) if surcharge is None else surcharge
+        cost_bits, demand_bits = max(1, bits(instance.cost)), bits(instance.demand) + 1
+        # A higher surcharge rules an upgrade out no more firmly.
+        if bits(surcharge) >= cost_bits + demand_bits:
+            surcharge = narrowest(np.minimum(surcharge.astype(object), 1 << (cost_bits + demand_bits - 1)))
+        room = kernel.WIDTHS[-1] - kernel.HEADROOM
+        cost_shift = max(0, cost_bits - max(room // 2, room - demand_bits))
+        demand_shift = max(0, cost_bits - cost_shift + demand_bits - room)
+        self.exact = cost_shift + demand_shift == 0
+        self.unit = Fraction(1 << (cost_shift + demand_shift), 2)
+        magnitude = min(room, cost_bits + demand_bits)
+        self.width = kernel.narrowest_width(magnitude)
+        self.poll = poll
+        self._abandoned = threading.Event()
+        columns = [
+            _shifted(instance.cost, cost_shift),
+            _shifted(instance.upgraded_cost, cost_shift),
+            multiply(_shifted(instance.demand, demand_shift), 2),
+            multiply(_shifted(surcharge, cost_shift + demand_shift), 2),
+        ]
+        self.kernel = kernel.build(magnitude, columns, poll)
+        self.sizes = self.kernel.sizes()
+
+    def ends(self, level: int = 0) -> tuple[Point, Point]:
+        """No upgrades, and the fewest that reach the lowest total."""
+        solutions = self.kernel.nobody(level), self.kernel.everybody(level)
+        return Point(self, solutions[0], extreme=True), Point(self, solutions[1], extreme=True)
+
+    def at(self, price: int, level: int = 0) -> Point:
+        """The optimum at a price, coarse to fine."""
+        solution = self.kernel.begin(price, self._check)
+        while solution.level > level:
+            self._check()
+            solution = self.kernel.refine(solution, self._check)
+        return Point(self, solution)
+
+    def at_each(self, prices: list[int]) -> list[Point]:
+        return self.side_by_side(self.at, prices) if self.is_large() else list(map(self.at, prices))
+
+    def is_large(self, level: int = 0) -> bool:
+        """Whether a second thread pays."""
+        return self.sizes[level] >= _LARGE
+
+    def between(self, fewer: Point, more: Point, price: int) -> Point:
+        """The optimum at a price from that of `more` to that of `fewer`."""
+        if fewer.extreme or more.extreme or more.count - fewer.count > _NEAR:
+            return self.at(price, fewer.solution.level)
+        self._check()
+        return Point(self, self.kernel.between(fewer.solution, more.solution, price, self._check))
+
+    def side_by_side(self, work: Callable[[Task], Result], tasks: Sequence[Task]) -> list[Result]:
+        """Do a few tasks at once. The first stays on this thread, where Ctrl-C arrives."""
+        if len(tasks) < 2:
+            return [work(task) for task in tasks]
+        with ThreadPoolExecutor(len(tasks) - 1) as pool:
+            try:
+                others = [pool.submit(work, task) for task in tasks[1:]]
+                return [work(tasks[0]), *(other.result() for other in others)]
+            except BaseException:
+                self._abandoned.set()
+                raise
+
+    def _check(self) -> None:
+        if self._abandoned.is_set():
+            raise _AbandonedError
+        self.poll()
+
+    def upgraded(self, point: Point) -> Mask:
+        return self.kernel.upgraded(point.solution)
+
+    def values(self, point: Point) -> Column:
+        """The certificate's value for each customer, in the instance's units."""
+        return Column(kernel.from_limbs(self.kernel.values(point.solution), self.width), self.unit)
+
+    def potentials(self, point: Point) -> tuple[Integers, Integers]:
+        """The potential at each supplier's regular and upgraded cost. It is zero at the highest cost."""
+        both = kernel.from_limbs(self.kernel.potentials(point.solution), self.width)
+        return both[0::2], both[1::2]
+
+
+def _shifted(values: Integers, shift: int) -> Integers:
+    return values.astype(object) >> shift if shift else values
+
+
+@dataclass(frozen=True)
+class Priced:
+    """An optimum under a price for each upgrade. `values` and the potentials prove it."""
+
+    upgraded: Indices
+    supplier_of: Indices
+    values: Integers
+    regular_potential: Integers
+    upgraded_potential: Integers
+
+
+def solve_priced(instance: Instance, prices: Integers, poll: Poll = lambda: None) -> Priced:
+    """The least total plus `prices[i]` for each upgraded supplier i, with no limit and no charge.
+
+    Past the widest kernel the choice is only nearly optimal, but the bound still holds.
+    """
+    if instance.suppliers == 0:
+        empty = np.zeros(0, dtype=np.int64)
+        return Priced(empty, empty, empty, empty, empty)
+    line = Line(instance, poll, prices)
+    point = line.at(0)
+    upgraded = line.upgraded(point)
+    # All costs are even here, so halving and rounding the potential down leaves it optimal.
+    values = line.values(point).integers
+    doubled = ((values + 1) >> 1, *(potential >> 1 for potential in line.potentials(point)))
+    proof = (multiply(column, int(2 * line.unit)) for column in doubled)
+    return Priced(np.flatnonzero(upgraded), line.kernel.assign(upgraded), *proof)
