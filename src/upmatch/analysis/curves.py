@@ -1,0 +1,206 @@
+"""The optimal total for every number of upgrades, or for some with proved envelopes between."""
+
+import math
+import numbers
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from upmatch.api import check_feasible, make_control, solve
+from upmatch.model.column import Column
+from upmatch.model.control import Progress
+from upmatch.model.errors import InputError
+from upmatch.model.frozen import Frozen
+from upmatch.model.instance import Instance, make_instance
+from upmatch.model.integers import Indices, Integers, multiply, narrowest, to_floats
+from upmatch.model.limits import Limits
+from upmatch.model.numbers import Number, to_amount, to_count
+from upmatch.model.plans import Plan
+from upmatch.model.problems import Problem, check_problem, has_whole_totals
+from upmatch.solvers.curve_search import Stretch, Tracer
+from upmatch.solvers.line import Line, Mark
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Curve(Frozen):
+    """`totals[i]` is the optimal total with at most `upgrades[i]` upgrades. The curve is convex."""
+
+    problem: Problem
+    upgrades: Indices
+    totals: NDArray[Any]
+    exact_totals: Column
+    # For each step between points, the most and the least that an upgrade within it can save.
+    _steepest: Integers
+    _flattest: Integers
+
+    def __repr__(self) -> str:
+        return f"Curve({len(self.upgrades)} points, totals from {self.totals[0]} to {self.totals[-1]})"
+
+    @property
+    def complete(self) -> bool:
+        """Whether every count is a point."""
+        return len(self.upgrades) == self.problem.shape[0] + 1
+
+    @property
+    def savings(self) -> NDArray[Any]:
+        """What each further upgrade saves. Where a step between points holds several, their mean."""
+        drops = Column(-np.diff(self.exact_totals.integers), self.exact_totals.unit, self.exact_totals.whole)
+        return np.asarray(drops) if self.complete else drops.floats() / np.diff(self.upgrades)
+
+    def plan(self, upgrades: int) -> Plan:
+        """An optimal plan. The best sets are not nested, so it is solved anew."""
+        return solve(self.problem, upgrades)
+
+    def lower(self, upgrades: int | ArrayLike) -> Any:
+        """A total that no plan with this many upgrades beats, for a count or an array of them."""
+        return self._envelope(upgrades, self._tangents, -math.inf)
+
+    def upper(self, upgrades: int | ArrayLike) -> Any:
+        """A total that some plan with this many upgrades reaches, for a count or an array of them."""
+        return self._envelope(upgrades, self._chord, math.inf)
+
+    def upgrades_for(self, *, total: Number | None = None, share: Number | None = None) -> int:
+        """The fewest upgrades that reach a `total`, or a `share` (0 to 1) of the attainable saving."""
+        target = self._target(total, share)
+        exact, unit = self.exact_totals.integers, self.exact_totals.unit
+        step = int(np.count_nonzero(exact > target // unit)) - 1
+        if step < 0:
+            return 0
+        # Newton's method: on a convex curve, a tangent never overshoots.
+        count, reached, slope = (
+            int(self.upgrades[step]),
+            self.exact_totals[step],
+            int(self._steepest[step]) * unit,
+        )
+        while reached > target:
+            count += math.ceil((reached - target) / slope)
+            if count >= self.upgrades[step + 1]:
+                return int(self.upgrades[step + 1])
+            plan = self.plan(count)
+            reached, slope = plan.exact_total, plan.certificate.price if plan.certificate else slope
+        return count
+
+    def _target(self, total: Number | None, share: Number | None) -> Fraction:
+        highest, lowest = self.exact_totals[0], self.exact_totals[-1]
+        if (total is None) == (share is None):
+            raise InputError("give either total or share")
+        if total is None:
+            if to_amount(share, "share") > 1:
+                raise InputError(f"share must be from 0 to 1, not {share}")
+            return highest - to_amount(share, "share") * (highest - lowest)
+        target = to_amount(total, "total")
+        if isinstance(total, float) and not self.exact_totals.whole:
+            target = Fraction(total) + Fraction(math.ulp(total)) / 2  # all that shows as this float
+        if target < lowest:
+            raise InputError(
+                f"no number of upgrades reaches a total of {total}; the lowest is {self.totals[-1]}"
+            )
+        return target
+
+    def _tangents(self, step: Indices, counts: Indices) -> Integers:
+        exact = self.exact_totals.integers.astype(object)
+        from_left = exact[step] - multiply(self._steepest[step], counts - self.upgrades[step])
+        from_right = exact[step + 1] + multiply(self._flattest[step], self.upgrades[step + 1] - counts)
+        return np.asarray(np.maximum(from_left, from_right))
+
+    def _chord(self, step: Indices, counts: Indices) -> Integers:
+        exact = self.exact_totals.integers.astype(object)
+        remaining, length = self.upgrades[step + 1] - counts, self.upgrades[step + 1] - self.upgrades[step]
+        return np.asarray(exact[step + 1] + (exact[step] - exact[step + 1]) * remaining // length)
+
+    def _envelope(
+        self, upgrades: int | ArrayLike, bound: Callable[[Indices, Indices], Integers], outwards: float
+    ) -> Any:
+        asked = np.asarray(upgrades)
+        if asked.size and (asked.dtype.kind not in "iu" or asked.min() < 0):
+            raise InputError("upgrades must be whole numbers, 0 or more")
+        counts = np.minimum(asked.ravel().astype(np.int64), self.upgrades[-1])
+        step = np.searchsorted(self.upgrades, counts, side="right") - 1
+        between = self.upgrades[step] != counts
+        values = self.totals[step]
+        exact = bound(step[between], counts[between])
+        if self.exact_totals.whole:
+            values[between] = exact
+        else:
+            values[between] = np.nextafter(to_floats(exact, self.exact_totals.unit), outwards)
+        return values.reshape(asked.shape) if asked.ndim else values.tolist()[0]
+
+
+def curve(
+    problem: Problem,
+    *,
+    points: int | Iterable[int] | None = None,
+    time_limit: float | None = None,
+    progress: Callable[[Progress], object] | None = None,
+) -> Curve:
+    """The exact optimal total for every number of upgrades from 0 to n.
+
+    That takes about n² time. For a large problem give `points`: how many, or which counts. Both ends
+    are always points. After `time_limit` seconds, the points found so far are returned.
+
+    >>> from upmatch import Assignment
+    >>> curve(Assignment(cost=[5, 3, 10], upgraded_cost=[1, 0, 3], demand=[1, 2, 3])).totals
+    array([29, 19, 11,  5])
+    """
+    check_problem(problem)
+    control = make_control(time_limit=time_limit, progress=progress)
+    instance = make_instance(problem, Limits())
+    if not instance.is_line:
+        raise InputError("a curve needs a problem with no forbidden pairs, cost matrix or upgraded demands")
+    check_feasible(problem, instance)
+    wanted = _check_points(points, instance.suppliers)
+    if instance.suppliers == 0:
+        nothing = Mark(0, 0, 0)
+        return _make_curve(problem, instance, [Stretch(nothing, nothing)], [0])
+    line = Line(instance)
+    if not line.exact or (instance.slots and not instance.slots.exact):
+        raise InputError("the numbers have too many digits for an exact curve; round them")
+
+    def proceed(done: float) -> bool:
+        control.report_now_and_then("curve", done=done)
+        return not control.expired
+
+    tracer, ends = Tracer(line, proceed), [0, instance.suppliers]
+    if wanted is None:
+        return _make_curve(problem, instance, tracer.every_count(), range(instance.suppliers + 1))
+    if isinstance(wanted, list):
+        return _make_curve(problem, instance, tracer.these_counts(wanted), ends + wanted)
+    stretches = tracer.some_counts(wanted - 1)
+    inner = sorted(stretch.fewer.count for stretch in stretches)[: wanted - 1]
+    return _make_curve(problem, instance, stretches, ends + inner)
+
+
+def _check_points(points: int | Iterable[int] | None, suppliers: int) -> int | list[int] | None:
+    if points is None:
+        return None
+    if isinstance(points, numbers.Number) or not isinstance(points, Iterable):
+        count = to_count(points, "points", least=2)
+        return None if count > suppliers else count
+    return [min(to_count(count, f"points[{i}]"), suppliers) for i, count in enumerate(points)]
+
+
+def _make_curve(
+    problem: Problem, instance: Instance, stretches: list[Stretch], wanted: Sequence[int]
+) -> Curve:
+    """The wanted counts that the stretches settle. The line's totals and prices are doubled."""
+    rows = [
+        (s.fewer.count, s.fewer.total, s.fewer.price, s.more.count, s.more.total, s.more.price)
+        for s in stretches
+    ]
+    first, high, steepest, last, low, flattest = map(narrowest, np.array(sorted(rows), dtype=object).T)
+    counts = np.unique(np.asarray(wanted))
+    within = np.searchsorted(first, counts, side="right") - 1
+    known = (steepest == flattest)[within] | (counts == first[within]) | (counts == last[within])
+    counts, within = counts[known], within[known]
+    doubled = np.where(
+        counts == last[within], low[within], high[within] - multiply(steepest[within], counts - first[within])
+    )
+    exact = Column(narrowest(doubled >> 1), instance.unit, has_whole_totals(problem))
+    arriving = np.searchsorted(last, counts[1:])
+    return Curve(
+        problem, counts, np.asarray(exact), exact, steepest[within[:-1]] >> 1, (flattest[arriving] + 1) >> 1
+    )
