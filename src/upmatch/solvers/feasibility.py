@@ -11,7 +11,7 @@ and only such rows need their usable pairs listed: memory is linear in the input
 
 import numpy as np
 from scipy.sparse import csr_array
-from scipy.sparse.csgraph import breadth_first_order, maximum_bipartite_matching
+from scipy.sparse.csgraph import breadth_first_order, maximum_flow
 
 from upmatch.model.instance import Instance, mask_of
 from upmatch.model.integers import Indices, Mask
@@ -45,10 +45,18 @@ def hall_violator(instance: Instance) -> tuple[Indices, Indices] | None:
 
 
 def largest_matching(row: Indices, column: Indices, shape: tuple[int, ...]) -> Indices:
-    """For each row its column, or -1."""
-    if not len(row):
-        return np.full(shape[0], -1)
-    return maximum_bipartite_matching(_graph(row, column, shape), perm_type="column").astype(np.int64)
+    """For each row its column, or -1.
+
+    By a maximum flow: SciPy's own matching takes exponential time on banded graphs (scipy#26147).
+    """
+    rows, source = shape[0], sum(shape)
+    tail = np.r_[row, np.arange(rows, source), np.full(rows, source)]
+    head = np.r_[rows + column, np.full(shape[1], source + 1), np.arange(rows)]
+    flow = maximum_flow(_graph(tail, head, source + 2), source, source + 1).flow.tocoo()
+    used = (flow.data > 0) & (flow.row < rows)
+    column_of = np.full(rows, -1)
+    column_of[flow.row[used]] = flow.col[used] - rows
+    return column_of
 
 
 def _mostly_barred(row: Indices, column: Indices, shape: tuple[int, int], size: int) -> tuple[Indices, Mask]:
@@ -70,11 +78,11 @@ def _crowded(pairs: Indices, shape: tuple[int, ...], spare: int = 0) -> tuple[In
     root = rows  # leads to every start, and stands in as the owner of unmatched columns
     owner = np.full(columns, root)
     owner[column_of[column_of >= 0]] = np.flatnonzero(column_of >= 0)
-    steps = _graph(np.r_[row, np.full(len(starts), root)], np.r_[owner[column], starts], (rows + 1, rows + 1))
+    steps = _graph(np.r_[row, np.full(len(starts), root)], np.r_[owner[column], starts], rows + 1)
     reached = np.sort(breadth_first_order(steps, root, return_predecessors=False)[1:]).astype(np.int64)
     return reached, np.unique(column[mask_of(reached, rows)[row]])
 
 
-def _graph(row: Indices, column: Indices, shape: tuple[int, ...]) -> "csr_array[np.float64]":
-    indices = row.astype(np.int32), column.astype(np.int32)
-    return csr_array((np.ones(len(row)), indices), shape=(shape[0], shape[1]))
+def _graph(tail: Indices, head: Indices, nodes: int) -> "csr_array[np.int32]":
+    arcs = tail.astype(np.int32), head.astype(np.int32)
+    return csr_array((np.ones(len(tail), dtype=np.int32), arcs), shape=(nodes, nodes))

@@ -49,7 +49,9 @@ class Closing:
             if record.total < total:
                 ties = 0
             elif core.reach == room:
-                ties = _MOST_TIES if in_digits and len(self._tried) == tried else ties + 1
+                unresolved = (total - record.bound - self._step) * self._relaxed.scale <= 8 * _doubt(room)
+                stuck = len(self._tried) == tried
+                ties = _MOST_TIES if in_digits and stuck else ties + (unresolved or stuck)
 
     def _search(self, core: Core, room: int, effort: int, in_digits: bool) -> None:
         record, relaxed = self._record, self._relaxed
@@ -61,11 +63,11 @@ class Closing:
         elif core.reach < room:
             options["mip_max_nodes"] = _NODES_PER_EFFORT * (effort + 1)
         unit = 1 << max(0, room.bit_length() - _ROOM_BITS)
-        doubt = max(room, 2**10) * _TRUSTED_SHARE
+        doubt = _doubt(room)
 
         def take_bound(bound: Fraction) -> None:
-            excess = min(bound * unit - doubt, core.reach + 1)
-            record.raise_bound(self._rounded_up(relaxed.bound + Fraction(excess) / relaxed.scale))
+            excess = min(bound * unit - doubt, Fraction(core.reach + 1))
+            record.raise_bound(self._rounded_up(relaxed.bound + excess / relaxed.scale))
 
         def take_point(x: Floats) -> None:
             chosen = relaxed.choice.chosen.copy()
@@ -80,7 +82,7 @@ class Closing:
             core.program.model(unit),
             time_limit=record.remaining,
             cutoff=(room + 2 * doubt) / unit,
-            absolute_gap=min(room, max(0, self._step * relaxed.scale - 4 * doubt)) / Fraction(unit),
+            absolute_gap=max(Fraction(0), min(room, self._step * relaxed.scale) - 4 * doubt) / unit,
             seed=record.control.seed,
             on_solution=take_point,
             on_bound=take_bound,
@@ -103,28 +105,23 @@ class Closing:
     def _add_limits(self, core: Core, room: int) -> None:
         rows, relaxed = self._record.rows, self._relaxed
         base = relaxed.choice.chosen
-        sign, slack = np.where(base, -1, 1), rows.slack(base)
-        variable_of = np.zeros(rows.items, dtype=np.int64)
-        variable_of[core.free] = np.arange(len(core.free))
-        for layer in rows.layers:
-            members = dict(layer.members(core.free))
-            for row in np.unique(layer.row[layer.weight > 0]).tolist():
-                items = members.get(row, core.free[:0])
-                price = int(relaxed.prices[row] * relaxed.scale)
-                core.program.add_limit(
-                    variable_of[items], sign[items] * layer.weight[items], slack[row], price, room
-                )
+        for row, variable, weight, slack in rows.over_flips(base, core.free):
+            core.program.add_limit(variable, weight, slack, int(relaxed.prices[row] * relaxed.scale), room)
+        sign = np.where(base, -1, 1)
         for chosen in self._tried.values():
             # A new choice must add an item to one that was settled, and drop one from one that was too much.
             allowed = rows.allow(chosen)
             weight = -(~chosen).astype(np.int64) if allowed else chosen.astype(np.int64)
-            limit = -1 if allowed else int(chosen.sum()) - 1
-            core.program.add_cut(
-                variable_of[core.free], (sign * weight)[core.free], limit - int(weight[base].sum())
-            )
+            limit = (-1 if allowed else int(chosen.sum()) - 1) - int(weight[base].sum())
+            core.program.add_cut(np.arange(len(core.free)), (sign * weight)[core.free], limit)
 
     def _rounded_up(self, total: int | Fraction) -> int:
         return -(-total // self._step) * self._step
+
+
+def _doubt(room: int) -> Fraction:
+    """How far HiGHS may be off in an excess."""
+    return max(room, 2**10) * _TRUSTED_SHARE
 
 
 def _step_between_totals(instance: Instance) -> int:

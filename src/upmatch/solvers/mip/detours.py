@@ -9,6 +9,7 @@ from upmatch.solvers.mip.arithmetic import in_proportion, plus
 from upmatch.solvers.mip.relaxation import Relaxed
 
 _SWAP_DISTANCES = (1, 1, 2, 2, 3, 4, 6, 9, 14, 21, 32, 48)
+_HOPELESS_SHARE = 0.9  # of unusable pairs, past which swaps find too few usable ones
 
 
 class Usable:
@@ -26,6 +27,22 @@ class Usable:
         return usable
 
 
+def greedy_assignment(instance: Instance) -> Indices | None:
+    """Under a matrix of costs, each customer in turn takes its cheapest supplier that needs no upgrade."""
+    supplier, customer = instance.pairs()
+    open_to = np.zeros((instance.customers, instance.suppliers), dtype=bool)
+    open_to[customer, supplier] = True
+    if instance.needs_upgrade is not None:
+        open_to &= ~instance.needs_upgrade.T
+    supplier_of = np.empty(instance.customers, dtype=np.int64)
+    for turn in np.argsort(open_to.sum(axis=1), kind="stable"):
+        if not len(choices := np.flatnonzero(open_to[turn])):
+            return any_assignment(instance)
+        supplier_of[turn] = choices[np.argmin(instance.cost[choices, turn])]
+        open_to[:, supplier_of[turn]] = False
+    return supplier_of
+
+
 def any_assignment(instance: Instance) -> Indices | None:
     """One that needs no upgrade, from a table of the usable pairs."""
     supplier, customer = instance.pairs()
@@ -39,8 +56,11 @@ def any_assignment(instance: Instance) -> Indices | None:
 def avoiding_forbidden(instance: Instance, supplier_of: Indices, upgraded: Indices) -> Indices | None:
     """An assignment on usable pairs near a sorted one, for costs that are products."""
     usable, customers = Usable(instance), np.arange(instance.customers)
-    if usable(supplier_of, customers).all():
+    unserved = ~usable(supplier_of, customers)
+    if not unserved.any():
         return supplier_of
+    if instance.allowed is not None and unserved.mean() > _HOPELESS_SHARE:
+        return any_assignment(instance)
     cost, demand = np.split(
         in_proportion(np.r_[instance.costs_after(upgraded), instance.demand]), [instance.suppliers]
     )
@@ -99,6 +119,16 @@ def _completed(instance: Instance, supplier_of: Indices) -> Indices:
     return supplier_of
 
 
+def stays_within(before: Relaxed, room: int, after: Relaxed) -> bool:
+    """Whether no reduced cost can have fallen by more than `room`, so none left out is below zero."""
+
+    def rise(old: Integers, new: Integers) -> int:
+        return int(plus(multiply(new, before.scale), -multiply(old, after.scale)).max())
+
+    duals = rise(before.values, after.values) + rise(before.cheapest, after.cheapest)
+    return duals + max(0, rise(-before.fees, -after.fees)) <= room * after.scale
+
+
 def pairs_within(instance: Instance, relaxed: Relaxed, room: int, most: int) -> Indices | None:
     """The usable pairs whose reduced cost on the line is at most `room`, or `None` if over `most`.
 
@@ -109,12 +139,11 @@ def pairs_within(instance: Instance, relaxed: Relaxed, room: int, most: int) -> 
     customer = np.argsort(present, kind="stable")
     customer = customer[np.argsort(-instance.demand[customer], kind="stable")]
     slope, value = multiply(instance.demand[customer], relaxed.scale), relaxed.values[customer]
-    regular, upgraded = relaxed.potentials
-    ceiling = plus(np.minimum(regular, plus(upgraded, relaxed.fees)), room)
+    ceiling = plus(relaxed.cheapest, room)
 
     cost = np.r_[instance.cost, instance.upgraded_cost]
     ceiling = np.r_[ceiling, plus(ceiling, -relaxed.fees)]
-    middle = np.searchsorted(present[customer], cost)
+    middle = np.asarray(np.searchsorted(present[customer], cost), dtype=np.int64)
 
     def extent(start: Indices, direction: int, limit: Integers) -> Indices:
         """How many customers from `start` on are within reach."""
@@ -131,5 +160,6 @@ def pairs_within(instance: Instance, relaxed: Relaxed, room: int, most: int) -> 
         return None
     supplier = np.repeat(np.tile(np.arange(instance.suppliers), 2), length)
     place = np.arange(length.sum()) + np.repeat(middle - before - (np.cumsum(length) - length), length)
-    pairs = np.column_stack(np.divmod(np.unique(supplier * len(customer) + customer[place]), len(customer)))
+    keys = np.sort(supplier * len(customer) + customer[place])
+    pairs = np.column_stack(np.divmod(keys[np.diff(keys, prepend=-1) > 0], len(customer)))
     return pairs[Usable(instance)(pairs[:, 0], pairs[:, 1])]

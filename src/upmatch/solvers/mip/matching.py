@@ -20,6 +20,7 @@ from upmatch.solvers.mip.arithmetic import clipped, plus
 
 _EXACT_BITS = 51
 _DENSE_SHARE = 1 / 10
+_POOR_SHARE = 1 / 16  # of the unmatched rows, for one phase to match
 _POLL_SECONDS = 0.05
 
 
@@ -74,6 +75,7 @@ class Graph:
 
     def _square(self, cost: Integers, values: Integers) -> tuple[Indices, Integers, Integers]:
         reduced = plus(cost, -values[self._column])
+        self._poll()
         potentials = np.minimum.reduceat(reduced, self._first[:-1])
         reduced = plus(reduced, -potentials[self._row])
         dense = len(cost) >= _DENSE_SHARE * self._size**2
@@ -132,28 +134,37 @@ class Graph:
         return result.result()
 
     def _by_phases(self, cost: Floats) -> tuple[Indices, Floats, Floats]:
-        """Match along edges of no reduced cost; then make shortest paths from the unmatched rows free."""
+        """Grow shortest paths from all unmatched rows at once, and augment along one in each tree."""
         size, row, column = self._size, self._row, self._column
         potentials, values = np.zeros((2, size))
         first = np.r_[self._first, np.full(size, len(cost))].astype(np.int32)
+        column_of, tied = np.full(size, -1), False
         while True:
             self._poll()
-            tight = np.flatnonzero(cost == 0)
-            column_of = largest_matching(row[tight], column[tight], (size, size))
+            if tied:  # among ties one tree takes every path, where a flow finds them all
+                tight = np.flatnonzero(cost == 0)
+                column_of = largest_matching(row[tight], column[tight], (size, size))
             matched = column_of >= 0
             if matched.all():
                 return column_of, potentials, values
             node = np.arange(size, 2 * size, dtype=np.int32)  # a matched column is one node with its row
             node[column_of[matched]] = np.flatnonzero(matched)
             paths = csr_array((cost, node[column], first), shape=(2 * size, 2 * size))
-            distance, _, origin = dijkstra(
-                paths, indices=np.flatnonzero(~matched), min_only=True, return_predecessors=True
+            starts = np.flatnonzero(~matched)
+            distance, before, origin = dijkstra(
+                paths, indices=starts, min_only=True, return_predecessors=True
             )
             ends = size + np.flatnonzero(np.isfinite(distance[size:]))
-            nearest = np.full(size, np.inf)
-            np.minimum.at(nearest, origin[ends], distance[ends])
-            # Going no further than the last path that will be used keeps the duals below the optimum.
-            distance = np.minimum(distance, nearest[np.isfinite(nearest)].max())
+            ends = ends[np.argsort(distance[ends], kind="stable")]
+            ends = ends[np.unique(origin[ends], return_index=True)[1]]
+            for end in ends.tolist():
+                taken, taker = end - size, before[end]
+                while taker >= 0:
+                    column_of[taker], taken, taker = taken, column_of[taker], before[taker]
+            # Going no further than the last path that is used keeps the duals below the optimum.
+            furthest = distance[ends].max()
+            tied = not furthest and len(ends) < _POOR_SHARE * len(starts)
+            distance = np.minimum(distance, furthest)
             potentials -= distance[:size]
             values += distance[node]
             cost = cost + (distance[row] - distance[node][column])

@@ -6,6 +6,7 @@ more or fewer across an edge costs more than the one before, so the edge is a fe
 ever longer ones at the cost of their first unit, which can only understate a plan's excess.
 """
 
+import math
 from dataclasses import replace
 from fractions import Fraction
 
@@ -26,6 +27,7 @@ from upmatch.solvers.mip.selection import fit, savings_under
 
 _FIRST_CORE = 24  # suppliers
 _FIRST_STEPS = 3
+_FIRST_NODES, _MOST_NODES = 64, 4096  # of a sketch
 
 
 class OnLine:
@@ -37,16 +39,17 @@ class OnLine:
         fees, scale = rows.fees(prices)
         priced = solve_priced(replace(instance, demand=multiply(instance.demand, scale)), fees, self._poll)
         regular, upgraded = priced.regular_potential, priced.upgraded_potential
-        cheapest = exact_sum(np.minimum(regular, plus(upgraded, fees))) + exact_sum(priced.values)
+        cheapest = np.minimum(regular, plus(upgraded, fees))
         chosen = mask_of(priced.upgraded, rows.items) & rows.useful
         return Relaxed(
             prices=prices,
             scale=scale,
-            bound=Fraction(cheapest, scale) - rows.worth(prices),
+            bound=Fraction(exact_sum(cheapest) + exact_sum(priced.values), scale) - rows.worth(prices),
             choice=make_choice(instance, priced.supplier_of, chosen),
             fees=fees,
             savings=regular - upgraded,
             values=priced.values,
+            cheapest=cheapest,
             potentials=(regular, upgraded),
         )
 
@@ -80,24 +83,43 @@ class OnLine:
         answer = flow.solve(only_these, Control())
         return make_choice(instance, answer.supplier_of, mask_of(answer.upgraded, instance.suppliers))
 
+    def sketch(self, relaxed: Relaxed, effort: int) -> Core:
+        return self._flow(
+            relaxed,
+            np.flatnonzero(self._rows.useful),
+            math.inf,
+            0,
+            _FIRST_STEPS,
+            min(_FIRST_NODES << effort, _MOST_NODES),
+        )
+
     def core(self, relaxed: Relaxed, room: int, effort: int) -> Core:
-        base = relaxed.choice.chosen
-        reduced = np.abs(plus(relaxed.fees, -relaxed.savings))
+        reduced = _reduced_costs(relaxed)
         free = np.flatnonzero(self._rows.useful & (reduced <= room))
         reach, most = room, _FIRST_CORE << effort
         if 2 * len(free) > 3 * most:
             free = free[np.argsort(reduced[free], kind="stable")]
             free, reach = np.sort(free[:most]), int(reduced[free[most]]) - 1
+        return self._flow(
+            relaxed, free, room, reach, _FIRST_STEPS + effort * (effort + 6) // 4, 2 * len(free) + 1
+        )
 
+    def _flow(
+        self, relaxed: Relaxed, free: Indices, room: float, reach: int, unit_steps: int, most_nodes: int
+    ) -> Core:
+        """With too few nodes, costs move to one nearby: reduced costs stay exact, their interplay not."""
+        base = relaxed.choice.chosen
         program = Program()
-        flips = program.add_variables(reduced[free], 1, integer=True)
+        flips = program.add_variables(_reduced_costs(relaxed)[free], 1, integer=True)
         line = Margins(self._instance, np.flatnonzero(base))
         nodes, node_of = np.unique(np.r_[line.first[free], line.stop[free]], return_inverse=True)
-        first, stop = np.split(node_of, 2)
+        stride = len(nodes) // most_nodes + 1
+        nodes = nodes[::stride]
+        first, stop = np.split(np.minimum((node_of + stride // 2) // stride, len(nodes) - 1), 2)
         balance = program.add_equations(np.zeros(len(nodes), dtype=np.int64))
         sign = np.where(base[free], -1, 1)
-        program.put(balance[first], flips, sign)
-        program.put(balance[stop], flips, -sign)
+        program.put(balance[first], flips, sign * (first < stop))
+        program.put(balance[stop], flips, -sign * (first < stop))
 
         potential = np.zeros(len(line.length) + 1, dtype=np.result_type(*relaxed.potentials))
         potential[line.stop], potential[line.first] = relaxed.potentials
@@ -115,12 +137,16 @@ class OnLine:
                 cost = direction * plus(rise, -worth)
                 tokens[cost > room] = 0
                 edges = np.flatnonzero(tokens > done)
-                length = 1 if done < _FIRST_STEPS + 2 * effort else done // 2
+                length = 1 if done < unit_steps else done // 2
                 steps = program.add_variables(cost[edges], np.minimum(length, tokens[edges] - done))
                 program.put(balance[edges], steps, -direction)
                 program.put(balance[edges + 1], steps, direction)
                 done += length
         return Core(program, free, reach)
+
+
+def _reduced_costs(relaxed: Relaxed) -> Integers:
+    return np.abs(plus(relaxed.fees, -relaxed.savings))
 
 
 def _worth_of_token(line: Margins, nodes: Indices, shift: int) -> Integers:

@@ -20,6 +20,8 @@ from upmatch.solvers.mip.selection import savings_under, upgrades_for
 from upmatch.solvers.natural import Variables, natural_variables
 
 _FIRST_CORE = 2  # ways for each customer, beside the one in the relaxed choice
+_LARGEST_SKETCH = 4  # as an effort
+_BLOCK = 2**18  # pairs
 
 
 class _Ways:
@@ -27,9 +29,11 @@ class _Ways:
 
     def __init__(self, record: Record, variables: Variables) -> None:
         instance = self._instance = record.instance
+        self._poll = record.poll
         self.variables = variables
         supplier, customer = variables.supplier, variables.customer
         self._cost = instance.pair_costs(supplier, customer, variables.upgraded, variables.customer_upgraded)
+        record.poll()
         self._first = np.flatnonzero(np.diff(supplier * instance.customers + customer, prepend=-1))
         shape = instance.suppliers, instance.customers
         self._graph = Graph(supplier[self._first], customer[self._first], shape, record.poll)
@@ -42,6 +46,7 @@ class _Ways:
     def costs(self, fees: Integers, scale: int) -> Integers:
         costs, fees = multiply(self._cost, scale), np.concatenate([fees, integers(0)])
         for item in self.items:
+            self._poll()
             costs = plus(costs, fees[item])
         return costs
 
@@ -59,12 +64,22 @@ class _Ways:
         return make_choice(self._instance, self.variables.supplier[way], chosen[:-1]), potentials, values
 
 
+def _useful_variables(record: Record, supplier: Indices, customer: Indices) -> Variables:
+    """Block by block, which spares memory and keeps an eye on the clock."""
+    blocks = []
+    for first in range(0, len(supplier), _BLOCK):
+        record.poll()
+        pairs = supplier[first : first + _BLOCK], customer[first : first + _BLOCK]
+        blocks.append(vars(natural_variables(record.instance, pairs=pairs, useful_only=True)).values())
+    return Variables(*map(np.concatenate, zip(*blocks, strict=True)))
+
+
 class OnPairs:
     """On the given `pairs`, or all usable ones. `values` may be a guess at the customers' values."""
 
     def __init__(self, record: Record, values: Column, pairs: tuple[Indices, Indices] | None = None) -> None:
         self._record, self._instance, self._rows = record, record.instance, record.rows
-        self._ways = _Ways(record, natural_variables(self._instance, pairs=pairs, useful_only=True))
+        self._ways = _Ways(record, _useful_variables(record, *(pairs or self._instance.pairs())))
         self._promising = self._ways  # those of every plan that is no worse than the best one
         self._values = values
 
@@ -85,7 +100,7 @@ class OnPairs:
             fees=fees,
             savings=multiply(savings_under(self._instance, choice.supplier_of, choice.chosen), scale),
             values=values,
-            potentials=(potentials,),
+            cheapest=potentials,
         )
 
     def round(self, relaxed: Relaxed, shares: Floats) -> None:
@@ -98,8 +113,11 @@ class OnPairs:
         fees = plus(np.zeros(len(chosen), dtype=np.int64), self._instance.charge * scale + 1)
         return _Ways(self._record, ways.variables[kept]).cheapest(fees, scale, self._guess(scale))[0]
 
+    def sketch(self, relaxed: Relaxed, effort: int) -> Core:
+        return self.core(relaxed, self._record.excess(relaxed), min(1 + effort // 2, _LARGEST_SKETCH))
+
     def core(self, relaxed: Relaxed, room: int, effort: int) -> Core:
-        instance, (potentials,) = self._instance, relaxed.potentials
+        instance, potentials = self._instance, relaxed.cheapest
         ways = self._promising
         duals = plus(potentials[ways.variables.supplier], relaxed.values[ways.variables.customer])
         reduced = plus(ways.costs(relaxed.fees, relaxed.scale), -duals)

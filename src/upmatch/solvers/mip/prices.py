@@ -20,11 +20,17 @@ from upmatch.solvers.mip.arithmetic import in_proportion, plus
 from upmatch.solvers.mip.record import Record
 from upmatch.solvers.mip.relaxation import Choice, Relaxation, Relaxed
 from upmatch.solvers.mip.rows import Prices, Rows
+from upmatch.solvers.mip.sketch import price_changes
 
 _GRID = Fraction(1, 2**20)  # of the box: finer prices would only lengthen the integers
 _NOISE = Fraction(1, 2**16)  # of the box: what the LP's prediction may be off by
 _SHARE_OF_GAP = Fraction(1, 64)  # a rise of the bound by less is not worth the search
 _CLEARINGS = 4
+_STEPS_PER_ROW = 40
+_MOST_ROWS_FOR_PLANES = 8
+_ITEMS_PER_ROW = 4000  # a sketch slows with the items faster than a search by planes does
+_MOST_SKETCHES = 30
+_MOST_MISSES = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,12 +67,41 @@ class PriceSearch:
 
     def run(self) -> None:
         """Go on until the bound can close little more of the gap."""
+        if len(self._rows) > max(_MOST_ROWS_FOR_PLANES, self._rows.items // _ITEMS_PER_ROW):
+            self._run_by_sketches()
+        elif len(self._rows):
+            self._run_by_planes()
+
+    def _run_by_sketches(self) -> None:
+        record, misses = self._record, 0
+        for effort in range(_MOST_SKETCHES):
+            if self._done or misses == _MOST_MISSES:
+                return
+            before = self.best
+            found = price_changes(record, before, self._relaxation.sketch(before, effort), self._weights)
+            if found is None:
+                return
+            changes, shares = found
+            self._round(shares)
+            size = max(abs(change) * weight for change, weight in zip(changes, self._weights, strict=True))
+            for part in (1, Fraction(1, 3)) if size and not self._done else ():
+                if self._try(self._moved([change * part for change in changes], size * part)):
+                    break
+            misses += self.best.bound - before.bound <= (record.total - before.bound) * _SHARE_OF_GAP
+
+    def _moved(self, changes: list[Fraction], size: Fraction) -> Prices:
+        return [
+            max(Fraction(0), _on_grid(price + change, max(size, _GRID) / weight))
+            for price, change, weight in zip(self.best.prices, changes, self._weights, strict=True)
+        ]
+
+    def _run_by_planes(self) -> None:
         record = self._record
         if record.plan is not None:
             self._remember(record.plan)
         rounded_at: Fraction | float = math.inf
-        for _ in range(200 + 20 * min(len(self._rows), 50)):
-            step = None if self._done or not len(self._rows) else self._step()
+        for _ in range(_STEPS_PER_ROW * (len(self._rows) + 5)):
+            step = None if self._done else self._step()
             if step is None:
                 return
             if step.inside and (4 * step.rise < rounded_at or self._is_last(step)):
@@ -78,7 +113,7 @@ class PriceSearch:
 
     @property
     def _done(self) -> bool:
-        return self._record.suffices(max(self._record.certified, self.best.bound))
+        return self._record.suffices(max(self._record.certified, math.ceil(self.best.bound)))
 
     def _is_last(self, step: _Step) -> bool:
         most = step.rise + self._box * _NOISE
@@ -149,16 +184,13 @@ class PriceSearch:
             return None
         move, mix = solution.x[:-1], -solution.duals.floats()
         pull = -(mix @ slope[near])
-        prices = [
-            max(Fraction(0), _on_grid(price + Fraction(m) * box / weight, box / weight))
-            for price, m, weight in zip(best.prices, move.tolist(), self._weights, strict=True)
-        ]
+        changes = [Fraction(m) * box / weight for m, weight in zip(move.tolist(), self._weights, strict=True)]
         shares = np.zeros(self._rows.items)
         for plane in np.flatnonzero(mix > 0):
             shares += mix[plane] * self._planes[near[plane]].chosen
         pressed = (np.abs(pull) > float(_NOISE)) & (np.abs(move) > 1 - 1e-6)
         rise = Fraction(max(0.0, solution.x[-1])) * box
-        return _Step(prices, rise, float(np.abs(move).max()), not pressed.any(), shares)
+        return _Step(self._moved(changes, box), rise, float(np.abs(move).max()), not pressed.any(), shares)
 
 
 def _on_grid(value: Fraction, size: Fraction) -> Fraction:
@@ -180,7 +212,7 @@ def _clearing_prices(rows: Rows, relaxed: Relaxed) -> Prices:
     """The least prices, one layer after another, at which the limits would hold if no saving changed."""
     prices = list(relaxed.prices)
     for layer in rows.layers:
-        for row in np.unique(layer.row[layer.weight > 0]).tolist():
+        for row in layer.rows:
             prices[row] = Fraction(0)
         fees, scale = rows.fees(prices)
         surplus = plus(multiply(relaxed.savings, scale), -multiply(fees, relaxed.scale))
@@ -189,5 +221,5 @@ def _clearing_prices(rows: Rows, relaxed: Relaxed) -> Prices:
         for row, members in layer.members(keen[np.argsort(-merit[keen], kind="stable")]):
             for refused in members[exact_cumsum(layer.weight[members]) > rows.limit[row]][:1]:
                 price = Fraction(int(surplus[refused]), int(layer.weight[refused]) * scale * relaxed.scale)
-                prices[row] = _on_grid(price, price)
+                prices[row] = _on_grid(price, max(price, _GRID / int(layer.weight[refused])))
     return prices

@@ -2,6 +2,7 @@
 
 import math
 import time
+from collections.abc import Callable
 from fractions import Fraction
 
 import numpy as np
@@ -26,7 +27,8 @@ class Record:
     def __init__(self, rows: Rows, control: Control) -> None:
         self.rows, self.instance, self.control = rows, rows.instance, control
         self.stage = "prices"
-        self.certifying = True  # whether relaxations cover the whole instance
+        # A relaxation on just some of the pairs gives a certificate only if its duals suit the rest.
+        self.is_certificate: Callable[[Relaxed], bool] = lambda relaxed: True
         self.overtime = 0.0
         self.plan: Choice | None = None
         self.total = _ceiling(self.instance)
@@ -71,7 +73,7 @@ class Record:
             self._publish()
 
     def certify_by(self, relaxed: Relaxed) -> None:
-        if self.certifying:
+        if self.is_certificate(relaxed):
             values = Column(relaxed.values, Fraction(1, relaxed.scale))
             self.certify(relaxed.bound, self.rows.certificate(values, relaxed.prices))
         else:

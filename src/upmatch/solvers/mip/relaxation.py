@@ -46,7 +46,8 @@ class Relaxed:
     fees: Integers  # for each item
     savings: Integers  # for each item: about what its upgrade saves, before the fee
     values: Integers  # for each customer
-    potentials: tuple[Integers, ...]  # the relaxation's own
+    cheapest: Integers  # for each supplier: its cheapest choice, as in a certificate
+    potentials: tuple[Integers, ...] = ()  # on a line: at the regular and at the upgraded costs
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,6 +72,9 @@ class Relaxation(Protocol):
 
     def settle(self, chosen: Mask) -> Choice:
         """The best plan that upgrades no other items, with the fewest upgrades among equals."""
+
+    def sketch(self, relaxed: Relaxed, effort: int) -> Core:
+        """Like a core, but to estimate prices by: it need not be true, and its reach means nothing."""
 
     def core(self, relaxed: Relaxed, room: int, effort: int) -> Core:
         """A core that reaches at most `room`, and is larger and tighter for a greater `effort`."""

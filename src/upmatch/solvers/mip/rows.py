@@ -5,7 +5,7 @@ choice of upgrades is a mask over the items. Limits that cannot bind have no row
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -26,6 +26,10 @@ class Layer:
 
     row: Indices
     weight: Integers
+
+    @property
+    def rows(self) -> list[int]:
+        return list(np.unique(self.row[self.weight > 0]).tolist())
 
     def members(self, items: Indices) -> list[tuple[int, Indices]]:
         """Each row that some of these items use, with those items in their given order."""
@@ -95,6 +99,15 @@ class Rows:
     def allow(self, chosen: Mask) -> bool:
         return bool((self.slack(chosen) >= 0).all())
 
+    def over_flips(self, base: Mask, free: Indices) -> Iterator[tuple[int, Indices, Integers, int]]:
+        """Each row, for changes of the ascending `free` items: places in `free`, weights, and the slack."""
+        sign, slack = np.where(base, -1, 1), self.slack(base)
+        for layer in self.layers:
+            members = dict(layer.members(free))
+            for row in layer.rows:
+                items = members.get(row, free[:0])
+                yield row, np.searchsorted(free, items), sign[items] * layer.weight[items], slack[row]
+
     def fees(self, prices: Prices) -> tuple[Integers, int]:
         """What upgrading each item pays, charge included, times a scale that makes it whole; that scale."""
         scale = math.lcm(*(price.denominator for price in prices))
@@ -112,7 +125,8 @@ class Rows:
         price_of = dict(zip(self.priced_by, prices, strict=True))
         groups = 0 if self.instance.group_upgrades is None else len(self.instance.group_upgrades)
         group_prices = tuple(price_of.pop(group, Fraction(0)) for group in range(groups))
-        return Certificate(values=values, group_prices=group_prices, **price_of)  # type: ignore[misc]
+        named = {str(name): price for name, price in price_of.items()}
+        return Certificate(values=values, group_prices=group_prices, **named)
 
     def prices_in(self, certificate: Certificate) -> Prices:
         return [

@@ -4,6 +4,7 @@ import contextlib
 import math
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 
 import numpy as np
 
@@ -16,19 +17,27 @@ from upmatch.model.integers import Indices, bits, exact_sum
 from upmatch.model.plans import Certificate, no_indices
 from upmatch.solvers import flow, kernel
 from upmatch.solvers.highs import HighsError
+from upmatch.solvers.mip.arithmetic import plus
 from upmatch.solvers.mip.closing import Closing
-from upmatch.solvers.mip.detours import Usable, any_assignment, avoiding_forbidden, pairs_within
+from upmatch.solvers.mip.detours import (
+    Usable,
+    avoiding_forbidden,
+    greedy_assignment,
+    pairs_within,
+    stays_within,
+)
 from upmatch.solvers.mip.on_line import OnLine
 from upmatch.solvers.mip.on_pairs import OnPairs
 from upmatch.solvers.mip.prices import PriceSearch
 from upmatch.solvers.mip.record import OutOfTimeError, Record
-from upmatch.solvers.mip.relaxation import Relaxation, make_choice
+from upmatch.solvers.mip.relaxation import Relaxation, make_choice, split
 from upmatch.solvers.mip.rows import Prices, Rows
-from upmatch.solvers.mip.selection import upgrades_for
+from upmatch.solvers.mip.selection import fit, savings_under, upgrades_for
 from upmatch.solvers.natural import count_variables
 
 # The most variables of the natural model that are held at once, unless the input itself lists more.
 MOST_VARIABLES = 16_000_000
+_ALTERNATIONS = 3
 _FRACTION_BITS = 96  # of the kernel's width, kept for fractions of a price
 _SETTLING_SECONDS = 0.5  # past the time limit, to take back upgrades that save nothing
 
@@ -56,7 +65,7 @@ def _solve_matrix(record: Record) -> None:
     instance = record.instance
     values = instance.upgraded_cost.min(axis=0)
     record.certify(exact_sum(values), Certificate(values=Column(values)))
-    _offer_assignment(record, any_assignment(instance), no_indices())
+    _offer_assignment(record, greedy_assignment(instance), no_indices())
     record.poll()
     _search(OnPairs(record, Column(values)), record, [Fraction(0)] * len(record.rows))
 
@@ -72,6 +81,9 @@ def _solve_products(record: Record) -> None:
         if record.certified >= record.total:
             return
     _offer_assignment(record, avoiding_forbidden(instance, plain.supplier_of, plain.upgraded), plain.upgraded)
+
+    if instance.upgraded_demand is not None and instance.allowed is None:
+        _alternate(record)
 
     prices = rows.prices_in(plain.certificate)
     fits_kernel = bits(instance.cost) + bits(instance.demand) + _price_bits(instance) <= kernel.WIDTHS[-1]
@@ -94,7 +106,7 @@ def _as_line(instance: Instance) -> Instance:
 
 
 def _price_bits(instance: Instance) -> int:
-    return _FRACTION_BITS + (instance.budget or 0).bit_length()
+    return _FRACTION_BITS + (0 if instance.upgrade_price is None else bits(instance.upgrade_price))
 
 
 def _offer_assignment(record: Record, supplier_of: Indices | None, upgraded: Indices) -> None:
@@ -102,6 +114,22 @@ def _offer_assignment(record: Record, supplier_of: Indices | None, upgraded: Ind
         rows = record.rows
         fees = np.zeros(rows.items, dtype=np.int64)
         record.offer(upgrades_for(rows, supplier_of, mask_of(upgraded, rows.items), fees, 1))
+
+
+def _alternate(record: Record) -> None:
+    """A first plan for both sides: the best upgrades for the assignment, the best assignment for those."""
+    instance, rows, plan = record.instance, record.rows, record.plan
+    assert plan is not None and instance.upgraded_demand is not None
+    same_fee = np.ones(rows.items, dtype=np.int64)
+    for _ in range(_ALTERNATIONS):
+        record.poll()
+        savings = savings_under(instance, plan.supplier_of, plan.chosen)
+        chosen = fit(rows, rows.useful, plus(savings, -instance.charge), same_fee)
+        demand = np.where(chosen[instance.suppliers :], instance.upgraded_demand, instance.demand)
+        upgraded, fixed = split(instance, chosen)[0], replace(instance, demand=demand, upgraded_demand=None)
+        supplier_of = avoiding_forbidden(fixed, fixed.best_assignment(upgraded), upgraded)
+        assert supplier_of is not None
+        record.offer(plan := upgrades_for(rows, supplier_of, chosen, same_fee, 1))
 
 
 def _solve_near_line(record: Record, line: Instance, prices: Prices) -> None:
@@ -118,11 +146,12 @@ def _solve_near_line(record: Record, line: Instance, prices: Prices) -> None:
         upgraded = np.flatnonzero(plan.chosen)
         _offer_assignment(record, avoiding_forbidden(instance, plan.supplier_of, upgraded), upgraded)
     record.poll()
-    pairs = pairs_within(instance, relaxed, record.excess(relaxed), MOST_VARIABLES // 2)
+    room = 2 * record.excess(relaxed)  # half is enough for the best plan; the rest is for its certificate
+    pairs = pairs_within(instance, relaxed, room, MOST_VARIABLES // 2)
     if pairs is None:
         _give_up(record)
         return
-    record.certifying = False  # these duals know nothing of the other pairs
+    record.is_certificate = partial(stays_within, relaxed, room)
     values = Column(relaxed.values, Fraction(1, relaxed.scale))
     _search(OnPairs(record, values, (pairs[:, 0], pairs[:, 1])), record, relaxed.prices)
 
