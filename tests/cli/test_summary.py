@@ -42,7 +42,7 @@ def test_an_assignment(upmatch):
 
 
 def test_a_schedule_speaks_of_jobs_and_keeps_the_unit(upmatch):
-    Path("timed.csv").write_text("Test,Before (ms),After (ms)\na,8,2\nb,3,2\na,5,1\n")
+    Path("timed.csv").write_text("Test,Before (ms),After (ms)\na,8,2\nb,3,2\na,5,2\n")
     outcome = upmatch("schedule timed.csv -k 1")
     assert {
         "Upgrade 1 of 3 jobs, on 1 machine",

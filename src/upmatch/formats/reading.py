@@ -8,7 +8,7 @@ from upmatch.model.frozen import Frozen
 from upmatch.model.integers import Indices
 from upmatch.model.problems import Problem
 
-ProblemType = TypeVar("ProblemType", bound=Problem)
+ProblemType = TypeVar("ProblemType", bound=Problem, covariant=True)
 
 
 @dataclass(frozen=True, eq=False, repr=False)

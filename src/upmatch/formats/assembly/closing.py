@@ -39,7 +39,7 @@ def summary_rows(
     rows = np.flatnonzero(readable).tolist()
     if len(rows) < 2:
         return found
-    if names and is_total(names[-1]) and not readable[-1]:
+    if names and names[-1] in _SPELLINGS and not readable[-1]:
         found[-1] = True
     else:
         found[_closing(table, names, values, rows, notes)] = True

@@ -5,8 +5,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from upmatch.formats.assembly.intake import Intake
 from upmatch.formats.assembly.pairs import UNKNOWN, Side
-from upmatch.formats.assembly.rows import Rows, Session, read_rows
+from upmatch.formats.assembly.rows import Rows, read_tables
 from upmatch.formats.assembly.upgrades import Terms
 from upmatch.formats.columns.measures import Measure
 from upmatch.formats.columns.roles import Role
@@ -38,19 +39,18 @@ def check_pairs(source: str, suppliers: int, customers: int) -> None:
 
 def from_long(rows: Rows, supplier: Role, customer: Role, notes: list[str]) -> tuple[Matrix, Indices]:
     """The matrix, in which an unlisted pair is infinite, and the supplier of each row."""
-    (suppliers, supplier_of), (customers, customer_of) = (
-        _distinct(rows, role, names)
-        for role, names in ((supplier, rows.names), (customer, rows.labels[customer.name]))
-    )
+    suppliers, supplier_of = _distinct(rows, supplier, rows.labels[supplier.name])
+    customers, customer_of = _distinct(rows, customer, rows.labels[customer.name])
     shape = len(suppliers.names), len(customers.names)
     check_pairs(rows.places.sources[0], *shape)
     row_at = np.full(shape, -1)
     row_at[supplier_of, customer_of] = np.arange(len(supplier_of))
     if (hidden := row_at[supplier_of, customer_of] != np.arange(len(supplier_of))).any():
         row = int(hidden.argmax())
+        again = int(row_at[supplier_of[row], customer_of[row]])
+        pair = f"{quoted(rows.names[row])} and {quoted(customers.names[customer_of[row]])}"
         raise InputError(
-            f"{rows.places[int(row_at[supplier_of[row], customer_of[row]])]}: the pair of {quoted(rows.names[row])}"
-            f" and {quoted(customers.names[customer_of[row]])} is also in {rows.places[row]}; keep one of them"
+            f"{rows.places[again]}: the pair of {pair} is also in {rows.places[row]}; keep one of them"
         )
     unlisted = row_at < 0
     if unlisted.any():
@@ -108,11 +108,11 @@ def terms_by_supplier(rows: Rows, supplier_of: Indices, roles: Sequence[Role], n
     return replace(rows, measures=measures, labels=labels)
 
 
-def terms_from_table(session: Session, source: Source, suppliers: Side, roles: Sequence[Role]) -> Rows:
+def terms_from_table(intake: Intake, source: Source, suppliers: Side, roles: Sequence[Role]) -> Rows:
     """The groups and prices in a table of the suppliers, in the order of the matrix."""
-    name = replace(suppliers.role.or_else(suppliers.header), header=None)
-    table = session.open(source, [name, *roles], "the frame of suppliers")
-    rows = read_rows(session, table, name, roles)
+    name = suppliers.role.in_another_file(suppliers.header)
+    table = intake.open(source, [name, *roles], "the frame of suppliers")
+    rows = read_tables(intake, [table], name, roles)
     found = look_up(suppliers, Side(name, rows.names, rows.places))
     return replace(
         rows,

@@ -3,16 +3,17 @@
 import difflib
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from upmatch.formats.assembly.rows import Session
+from upmatch.formats.assembly.checks import skip_or_refuse
+from upmatch.formats.assembly.intake import Intake
 from upmatch.formats.assembly.selection import select_columns
-from upmatch.formats.columns.headers import is_unnamed
+from upmatch.formats.columns.headers import is_unnamed, match_key
 from upmatch.formats.columns.roles import Role
-from upmatch.formats.columns.wording import counted, listed, quoted
+from upmatch.formats.columns.wording import listed, quoted
 from upmatch.formats.parsers.sources import Source
 from upmatch.formats.parsers.table import Table
 from upmatch.formats.reading import Places
@@ -34,15 +35,16 @@ class Side:
 
     @cached_property
     def _rows(self) -> dict[str, int]:
-        counts = Counter(self.names)
-        return {name: row if counts[name] == 1 else REPEATED for row, name in enumerate(self.names)}
+        keys = list(map(match_key, self.names))
+        counts = Counter(keys)
+        return {key: row if counts[key] == 1 else REPEATED for row, key in enumerate(keys)}
 
     def find(self, names: Sequence[str]) -> Indices:
-        return np.array([self._rows.get(name, UNKNOWN) for name in names], dtype=np.int64)
+        return np.array([self._rows.get(match_key(name), UNKNOWN) for name in names], dtype=np.int64)
 
     def explain(self, name: str) -> str:
         """Why `find` gave no row for the name."""
-        rows = [row for row, known in enumerate(self.names) if known == name]
+        rows = [row for row, known in enumerate(self.names) if match_key(known) == match_key(name)]
         if rows:
             return (
                 f"the {self.role.name} {quoted(name)} is ambiguous, as it stands in {self.places[rows[0]]}"
@@ -56,14 +58,14 @@ class Side:
 
 
 def read_pairs(
-    session: Session, source: Source | None, option: str, sides: tuple[Side, Side]
+    intake: Intake, source: Source | None, option: str, sides: tuple[Side, Side]
 ) -> Indices | None:
     if source is None:
         return None
-    roles = [replace(side.role.or_else(side.header), header=None, required=False) for side in sides]
-    table = session.open(source, roles, f"the frame of {option} pairs")
-    table, columns = _pair_columns(table, roles, sides, session.notes)
-    session.notes += table.notes
+    roles = [side.role.in_another_file(side.header) for side in sides]
+    table = intake.open(source, roles, f"the frame of {option} pairs")
+    table, columns = _pair_columns(table, roles, sides, intake.notes)
+    intake.notes += table.notes
     names = [table.cells(column) for column in columns]
     pairs = np.column_stack([side.find(listed) for side, listed in zip(sides, names, strict=True)])
     pairs[list(table.faults)] = UNKNOWN
@@ -75,13 +77,8 @@ def read_pairs(
     if (repeated := (pairs == REPEATED).any(axis=1)).any():
         raise InputError(describe(int(repeated.argmax()), REPEATED))
     if (unknown := (pairs == UNKNOWN).any(axis=1)).any():
-        first = describe(int(unknown.argmax()), UNKNOWN)
-        if not session.skip_invalid:
-            raise InputError(f"{first}; correct it, or pass --skip-invalid to leave such rows out")
-        session.notes.append(
-            f"left out {counted(int(unknown.sum()), f'{option} pair')}; the first is {first}"
-        )
-    return pairs[~unknown]
+        skip_or_refuse(intake, describe(int(unknown.argmax()), UNKNOWN), int(unknown.sum()))
+    return pairs.compress(~unknown, axis=0)
 
 
 def _pair_columns(
@@ -93,7 +90,7 @@ def _pair_columns(
     columns = [at for at, header in enumerate(table.headers) if not is_unnamed(header)]
     if len(columns) != 2:
         raise InputError(
-            f"{table.source} should have the columns 'supplier' and 'customer', but has {listed(table.headers)}"
+            f"{table.source} needs the columns 'supplier' and 'customer', but has {listed(table.headers)}"
         )
     first_row = [table.headers[at] for at in columns]
     if table.header_number and any((side.find(first_row) != UNKNOWN).any() for side in sides):

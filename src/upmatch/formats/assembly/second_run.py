@@ -6,11 +6,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from upmatch.formats.assembly.rows import Rows, Session, read_tables
+from upmatch.formats.assembly.intake import Intake
+from upmatch.formats.assembly.rows import Rows, open_tables, read_tables
+from upmatch.formats.columns.headers import match_key
 from upmatch.formats.columns.measures import Measure
 from upmatch.formats.columns.roles import Role
 from upmatch.formats.columns.wording import counted, listed
-from upmatch.formats.parsers.sources import Source, expand
+from upmatch.formats.parsers.sources import Source
 from upmatch.model.errors import InputError
 from upmatch.model.integers import Indices
 
@@ -18,44 +20,39 @@ _EXAMPLES = 3
 
 
 def join_second_run(
-    session: Session, rows: Rows, sources: Source | Sequence[Source], name: Role, before: Role, after: Role
+    intake: Intake, rows: Rows, sources: Source | Sequence[Source], name: Role, before: Role, after: Role
 ) -> tuple[Measure, str]:
-    """A number for each of the `rows`, missing where the second run has none, and the header it came from."""
-    # Here "time" and "after" are equally likely to mean the upgraded time.
-    tiers = tuple(mine | theirs for mine, theirs in zip(before.tiers, after.tiers, strict=True))
-    role = replace(after, name=before.name, tiers=tiers, required=True)
-    role = (
-        role.or_else(before.header)
-        if before.position is None
-        else role.chosen(after.header or before.header, required=True)
-    )
-    label = (
-        name
-        if name.position is not None
-        else replace(name.or_else(name.header, rows.headers.get(name.name)), header=None, required=False)
-    )
-
-    first_tallies, session.tallies = session.tallies, Counter()
-    tables = [session.open(source, [role, label], "the upgraded frame") for source in expand(sources)]
-    second = read_tables(session, tables, label, [role])
-    session.tallies = first_tallies + Counter(
-        {f"in the second run, {n}": c for n, c in session.tallies.items()}
-    )
+    """A number for each of the `rows`, missing where the second run has none, and the header it had."""
+    role = _role_in_second_run(before, after)
+    label = name if name.position is not None else name.in_another_file(rows.headers.get(name.name))
+    first_tallies, intake.tallies = intake.tallies, Counter()
+    second = read_tables(intake, open_tables(intake, sources, label, [role]), label, [role])
+    first_tallies.update({f"in the second run, {note}": count for note, count in intake.tallies.items()})
+    intake.tallies = first_tallies
     for run in (rows, second):
         if not run.named:
             raise InputError(
                 f"--upgraded-from matches rows by name, but {run.places.sources[0]} has no column of names;"
                 f" choose one with {name.option}"
             )
-    partner = _match(rows.names, second.names, session.notes)
+    partner = _match(list(map(match_key, rows.names)), list(map(match_key, second.names)), intake.notes)
     if not (partner >= 0).any():
+        mine, theirs = (listed(run.names, _EXAMPLES) or "none" for run in (rows, second))
         raise InputError(
-            f"no name in {rows.places.sources[0]} matches one in {second.places.sources[0]}: the first has"
-            f" {listed(rows.names, _EXAMPLES) or 'none'}, and the second {listed(second.names, _EXAMPLES) or 'none'};"
-            f" {name.option} chooses the names"
+            f"no row of {rows.places.sources[0]} can be matched by name to one of {second.places.sources[0]}:"
+            f" the first has {mine}, and the second {theirs}; {name.option} chooses the names"
         )
     measure = second.measures[role.name].take(partner)
     return replace(measure, missing=measure.missing | (partner < 0)), second.headers[role.name]
+
+
+def _role_in_second_run(before: Role, after: Role) -> Role:
+    """There, "time" and "after" are equally likely to head the upgraded numbers."""
+    tiers = tuple(mine | theirs for mine, theirs in zip(before.tiers, after.tiers, strict=True))
+    role = replace(after, name=before.name, tiers=tiers)
+    if after.header or before.position is not None:
+        return role.chosen(after.header or before.header, required=True)
+    return replace(role.in_another_file(before.header), required=True)
 
 
 def _match(first: list[str], second: list[str], notes: list[str]) -> Indices:
@@ -75,7 +72,7 @@ def _match(first: list[str], second: list[str], notes: list[str]) -> Indices:
 
 
 def _match_repeats(first: list[str], second: list[str], partner: list[int], notes: list[str]) -> None:
-    """A name that both runs have equally often is matched in order. Otherwise its rows cannot be told apart."""
+    """A name that both runs have equally often is matched in order. Any other is left unmatched."""
     mine, theirs = Counter(first), Counter(second)
     repeated = [name for name in mine if name in theirs and mine[name] + theirs[name] > 2]
     waiting: dict[str, list[int]] = {name: [] for name in repeated}

@@ -9,7 +9,7 @@ from upmatch.formats.columns.quantity import looks_numeric
 from upmatch.formats.columns.roles import Role
 from upmatch.formats.columns.style import MISSING
 from upmatch.formats.columns.wording import listed, quoted
-from upmatch.formats.parsers.table import Table
+from upmatch.formats.parsers.table import NESTED, Table
 from upmatch.model.errors import InputError
 
 _SAMPLE = 200
@@ -53,7 +53,9 @@ def holds_text(table: Table, column: int) -> bool:
 
 def _is_text(cell: str) -> bool:
     padded_code = len(cell) > 1 and cell.isdigit() and cell.startswith("0")
-    return padded_code or not (looks_numeric(cell) or is_total(cell) or cell.lower() in MISSING)
+    return padded_code or not (
+        looks_numeric(cell) or is_total(cell) or cell.lower() in MISSING or cell == NESTED
+    )
 
 
 def _sample(table: Table, column: int) -> list[str]:

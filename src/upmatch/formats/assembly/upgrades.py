@@ -1,11 +1,13 @@
 """Where upgraded numbers come from: a column, a speed-up or a second run. And what limits refer to."""
 
+import unicodedata
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from typing import TypedDict
 
-from upmatch.formats.assembly.rows import Rows, Session, read_sources
+from upmatch.formats.assembly.intake import Intake
+from upmatch.formats.assembly.rows import Rows, open_tables, read_tables
 from upmatch.formats.assembly.second_run import join_second_run
 from upmatch.formats.columns.measures import Measure, filled_in, in_one_unit, whole_if_possible
 from upmatch.formats.columns.roles import GROUP, Role
@@ -34,12 +36,16 @@ def term_roles(
     ]
 
 
-def terms(rows: Rows | None) -> Terms:
+def terms(rows: Rows | None, notes: list[str]) -> Terms:
+    group = rows.labels.get("group") if rows else None
+    spellings: dict[str, str] = {}
+    for label in dict.fromkeys(group or ()):
+        twin = spellings.setdefault(unicodedata.normalize("NFKC", label).casefold().rstrip("."), label)
+        if twin != label:
+            notes.append(f"the groups {listed([twin, label])} are spelt differently, and so are two groups")
+            break
     price = rows and rows.measures.get("upgrade_price")
-    return {
-        "group": rows.labels.get("group") if rows else None,
-        "upgrade_price": whole_if_possible(price.column) if price else None,
-    }
+    return {"group": group, "upgrade_price": whole_if_possible(price.column) if price else None}
 
 
 def to_speedup(speedup: Number | None, other_source: object, upgraded_column: str | None) -> Fraction | None:
@@ -57,7 +63,7 @@ def to_speedup(speedup: Number | None, other_source: object, upgraded_column: st
 
 
 def read_upgradable(
-    session: Session,
+    intake: Intake,
     sources: Source | Sequence[Source],
     roles: tuple[Role, Role, Role],
     extras: Sequence[Role],
@@ -68,20 +74,28 @@ def read_upgradable(
     name, regular, upgraded = roles
     factor = to_speedup(speedup, upgraded_from, upgraded.header)
     in_column = factor is None and upgraded_from is None
-    rows = read_sources(
-        session, sources, name, [regular, *[upgraded] * in_column, *extras], None if in_column else upgraded
-    )
+    wanted = [regular, upgraded, *extras] if in_column else [regular, *extras]
+    tables = open_tables(intake, sources, name, wanted)
+    rows = read_tables(intake, tables, name, wanted)
+    if not (in_column or upgraded.header):
+        intake.notes += (
+            f"{table.full_title(at)} was not used, since an option gives the upgraded numbers"
+            for table in tables
+            for group in upgraded.candidates(table.headers)
+            for at in group
+            if table.headers[at] not in rows.headers.values()
+        )
     before = rows.measures[regular.name]
     if factor is not None:
         after = before.times(1 / factor)
     elif upgraded_from is not None:
-        after, header = join_second_run(session, rows, upgraded_from, name, regular, upgraded)
-        before, after = in_one_unit([before, after], session.notes)
+        after, header = join_second_run(intake, rows, upgraded_from, name, regular, upgraded)
+        before, after = in_one_unit([before, after], intake.notes)
         headers, measures = {upgraded.name: f"{header} of the second run"}, {regular.name: before}
         rows = replace(rows, headers=rows.headers | headers, measures=rows.measures | measures)
     else:
         after = rows.measures[upgraded.name]
-    return rows, *before_and_after(before, after, name.name, regular, session.notes)
+    return rows, *before_and_after(before, after, name.name, regular, intake.notes)
 
 
 def before_and_after(

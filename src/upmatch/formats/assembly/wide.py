@@ -5,12 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from upmatch.formats.assembly.checks import NumberColumn
 from upmatch.formats.assembly.closing import is_near, is_total, summary_rows
+from upmatch.formats.assembly.intake import Intake
 from upmatch.formats.assembly.matrices import Matrix, check_pairs, look_up
 from upmatch.formats.assembly.pairs import Side
-from upmatch.formats.assembly.rows import Session, describe_cell, places_of, wrong_cells
+from upmatch.formats.assembly.rows import names_of, places_of
 from upmatch.formats.assembly.selection import holds_text, select_columns
-from upmatch.formats.columns.amounts import Context, choose_decimal, to_amounts
+from upmatch.formats.columns.amounts import Context
 from upmatch.formats.columns.headers import is_unnamed, parse_header
 from upmatch.formats.columns.measures import Measure, in_one_unit
 from upmatch.formats.columns.quantity import looks_numeric
@@ -24,81 +26,70 @@ from upmatch.model.integers import Indices, exact_sum
 _ENTRY = replace(UPGRADED_COST, signed=True)
 
 
-def from_wide(
-    session: Session, costs: Table, upgraded: Table | None, supplier: Role, customer: Role
-) -> Matrix:
+def from_wide(intake: Intake, costs: Table, upgraded: Table | None, supplier: Role, customer: Role) -> Matrix:
     """An empty cost is infinite. The second table may list the same names in another order."""
-    first = _read(session, costs, supplier, customer)
+    first = _read(intake, costs, supplier, customer)
     cost = first.measures["cost"]
     if cost.missing.any():
-        session.notes.append(f"cells of {costs.source} without a cost, read as inf: {cost.missing.sum():,}")
+        intake.notes.append(f"cells of {costs.source} without a cost, read as inf: {cost.missing.sum():,}")
     cost = replace(cost, infinite=cost.infinite | cost.missing, missing=np.zeros_like(cost.missing))
     if upgraded is None:
         return replace(first, measures={"cost": cost})
-    second = _read(session, upgraded, supplier, customer)
+    second = _read(intake, upgraded, supplier, customer)
     down, across = _aligned(first.suppliers, second.suppliers), _aligned(first.customers, second.customers)
-    cost, after = in_one_unit([cost, second.measures["cost"].take(np.ix_(down, across))], session.notes)
+    cost, after = in_one_unit([cost, second.measures["cost"].take(np.ix_(down, across))], intake.notes)
     return replace(first, measures={"cost": cost, "upgraded_cost": after})
 
 
-def _read(session: Session, table: Table, supplier: Role, customer: Role) -> Matrix:
+def _read(intake: Intake, table: Table, supplier: Role, customer: Role) -> Matrix:
+    notes = intake.notes
     bare = all(looks_numeric(cell) or cell.lower() in INFINITE for cell in table.headers)
     if bare and table.header_number and not supplier.header:
         table, label = table.without_header(), None
     else:
-        label = _name_column(table, supplier, session.notes)
-    session.notes += table.notes
+        label = _name_column(table, supplier, notes)
+    notes += table.notes
     if table.faults:
-        raise InputError(f"{table.place(min(table.faults))}: {table.faults[min(table.faults)]}")
+        raise InputError(table.describe_fault(min(table.faults)))
     check_pairs(table.source, len(table), len(table.headers) - 1)
-    texts = {at: table.cells(at) for at in range(len(table.headers)) if at != label}
-    columns = [at for at in texts if table.headers[at] or any(texts[at])]
-    names = [] if label is None else list(table.cells(label))
+    names, corner = (None, "") if label is None else (table.cells(label), table.headers[label])
+    columns = [
+        at for at, header in enumerate(table.headers) if at != label and (header or any(table.cells(at)))
+    ]
+    costs = _costs(intake, table, columns, corner)
 
-    def place(entry: int) -> str:
-        return table.place(entry % len(table), columns[entry // len(table)])
-
-    # The whole table has one style and one unit, which its corner may state.
-    cells = sort_cells(list(itertools.chain.from_iterable(texts[at] for at in columns)))
-    corner = parse_header("" if label is None else table.headers[label])
-    context = Context(place, corner, unit=corner.unit or session.unit)
-    amounts = to_amounts(cells, session.decimal or choose_decimal(cells, [], table.habit, context), context)
-    if (wrong := wrong_cells(amounts, _ENTRY)).any():
-        entry = int(wrong.argmax())
-        raise InputError(f"{place(entry)}: {describe_cell(amounts, cells.texts[entry], entry)}")
-    session.notes += (f"{table.source}: {note}" for note in amounts.notes)
-    measure = Measure(
-        amounts.column, amounts.missing, amounts.infinite, table.source, amounts.unit, amounts.unit_in_cells
-    )
-
-    entry_at = np.arange(len(cells.texts)).reshape(len(columns), len(table)).T
-    values = amounts.column.integers[entry_at]
-    if (
-        len(columns) > 1
-        and is_total(table.headers[columns[-1]])
-        and is_near(exact_sum(values[:, -1]), exact_sum(values[:, :-1]))
-    ):
-        session.notes.append(
-            f"{table.source}: left out column {table.title(columns.pop())}, which sums up the others"
-        )
+    values = costs.column.integers
+    summed = len(columns) > 1 and is_total(table.headers[columns[-1]])
+    if summed and is_near(exact_sum(values[:, -1]), exact_sum(values[:, :-1])):
+        notes.append(f"left out {table.full_title(columns.pop())}, which sums up the others")
     kept = np.ones(len(table), dtype=bool)
     if columns and names and is_total(names[-1]):
-        kept = ~summary_rows(table, names, values[:, 0], amounts.cause[entry_at[:, 0]] == 0, session.notes)
-    supplier_names = [(names and names[row]) or str(row + 1) for row in np.flatnonzero(kept).tolist()]
-    customer_names = [table.headers[at] or str(number) for number, at in enumerate(columns, 1)]
-    across = Places(
-        (table.source,),
-        ("column",),
-        np.zeros(len(columns), dtype=np.int64),
-        np.array(columns, dtype=np.int64) + 1,
-    )
+        kept = ~summary_rows(table, names, values[:, 0], ~(costs.missing | costs.infinite)[:, 0], notes)
+    numbers = np.array(columns, dtype=np.int64) + 1
     return Matrix(
+        Side(supplier, names_of(names, kept), places_of(table, kept), corner),
         Side(
-            supplier, supplier_names, places_of(table, kept), None if label is None else table.headers[label]
+            customer,
+            names_of([table.headers[at] for at in columns], numbers > 0),
+            Places((table.source,), ("column",), np.zeros_like(numbers), numbers),
         ),
-        Side(customer, customer_names, across),
-        {"cost": measure.take(entry_at[kept, : len(columns)])},
+        {"cost": costs.take(np.ix_(np.flatnonzero(kept), np.arange(len(columns))))},
     )
+
+
+def _costs(intake: Intake, table: Table, columns: list[int], corner: str) -> Measure:
+    """The whole table has one style and one unit, which its corner may state."""
+    cells = sort_cells(list(itertools.chain.from_iterable(map(table.cells, columns))))
+    context = Context(
+        title=table.source,
+        place=lambda entry: table.place(entry % len(table), columns[entry // len(table)]),
+        habit=table.habit,
+        unit=parse_header(corner).unit or intake.unit,
+    )
+    entries = NumberColumn.read(intake, _ENTRY, cells, context)
+    if entries.wrong.any():
+        raise InputError(entries.describe(int(entries.wrong.argmax())))
+    return entries.measure().take(np.arange(len(cells.texts)).reshape(len(columns), len(table)).T)
 
 
 def _name_column(table: Table, supplier: Role, notes: list[str]) -> int | None:

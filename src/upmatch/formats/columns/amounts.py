@@ -7,7 +7,6 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
-from upmatch.formats.columns.headers import Header
 from upmatch.formats.columns.quantity import CLOCK, SHORT_CLOCK
 from upmatch.formats.columns.style import EMPTY, ENDLESS, Cells, Outcome
 from upmatch.formats.columns.units import HOUR, METRE, MINUTE, SECOND, Unit, find_unit, is_sign_of
@@ -30,14 +29,17 @@ from upmatch.model.numbers import MAX_COLUMN_BITS
 Habit: TypeAlias = Literal["point", "comma", "unknown"]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Context:
     """What is known about a column apart from its cells."""
 
-    place: Callable[[int], str]  # of a row's cell, for messages
-    header: Header
+    title: str
+    place: Callable[[int], str]  # of a row's cell
+    habit: Habit
     timed: bool = False
     unit: Unit | None = None  # of numbers that state none
+    clock: Unit | None = None  # of the 1 in 1:30
+    remark: str = ""  # from the header: a unit, perhaps, but no known one
 
 
 @dataclass(frozen=True)
@@ -46,12 +48,15 @@ class Amounts:
     cause: Indices  # for each row, an index into `causes`; 0 if it has a number
     causes: list[str]
     unit: Unit | None
-    unit_in_cells: bool  # no header or option gave the unit
     notes: list[str]
 
     def where(self, cause: str) -> Mask:
         found: Mask = self.cause == (self.causes.index(cause) if cause in self.causes else -1)
         return found
+
+    @property
+    def readable(self) -> Mask:
+        return self.where("")
 
     @property
     def missing(self) -> Mask:
@@ -62,7 +67,7 @@ class Amounts:
         return self.where(ENDLESS)
 
 
-def choose_decimal(cells: Cells, neighbours: Sequence[Cells], habit: Habit, context: Context) -> str:
+def choose_decimal(cells: Cells, neighbours: Sequence[Cells], context: Context) -> str:
     """The column's decimal mark. The other columns of its table can cast doubt on a point."""
     if len(cells.proof) > 1:
         first, second = sorted(cells.proof.values())
@@ -75,7 +80,7 @@ def choose_decimal(cells: Cells, neighbours: Sequence[Cells], habit: Habit, cont
     row = cells.doubt(",")
     if row is None and (row := cells.doubt(".")) is not None:
         around = {mark for other in neighbours for mark in other.proof}
-        suspect = habit == "comma" or (habit == "unknown" and cells.looks_grouped)
+        suspect = context.habit == "comma" or (context.habit == "unknown" and cells.looks_grouped)
         if "," not in around and ("." in around or not suspect):
             return "."
     if row is None:
@@ -123,8 +128,10 @@ def to_amounts(cells: Cells, decimal: str, context: Context) -> Amounts:
     if len(ratios) > 1:
         step = common_unit(*(r for r in ratios if not isinstance(r, str)), Fraction(1))
         factors = np.array([0 if isinstance(r, str) else int(r / step) for r in ratios], dtype=object)
-        column = Column(multiply(column.integers, narrowest(factors)[spelling]), column.unit * step)
-    return Amounts(column, cause, list(causes), units.target, context.unit is None, units.notes)
+        column = Column(
+            narrowest(multiply(column.integers, narrowest(factors)[spelling])), column.unit * step
+        )
+    return Amounts(column, cause, list(causes), units.target, units.notes)
 
 
 def _scaled(digits: Integers, exponents: Indices, context: Context) -> Column:
@@ -180,7 +187,7 @@ class _Units:
         if isinstance(unit, str):
             return unit
         if unit is None:
-            in_header = spelling.casefold() == self.context.header.remark
+            in_header = spelling.casefold() == self.context.remark
             return Fraction(1) if in_header else f"is not a number: {quoted(spelling)} is no known unit"
         if target is None:
             return "is not a time"
@@ -192,10 +199,10 @@ class _Units:
 
     def _short_clock(self) -> Unit | str:
         """The unit of the 30 in 1:30."""
-        leading = self.context.header.clock or self.context.unit
+        leading = self.context.clock or self.context.unit
         if leading in (HOUR, MINUTE, SECOND):
             return MINUTE if leading == HOUR else SECOND
         if self.has_seconds:
             self.notes.append("times with one colon were read as minutes and seconds")
             return SECOND
-        return "is ambiguous; pass --time-unit min for minutes and seconds, or --time-unit h for hours and minutes"
+        return "is ambiguous; pass --time-unit min if it is m:ss, or --time-unit h if it is h:mm"

@@ -34,7 +34,7 @@ def parse_header(text: str, *, timed: bool = False) -> Header:
     for inside in _BRACKETS.findall(text):
         for piece in map(str.strip, re.split("[,;]", inside)):
             found = find_unit(piece.removeprefix("in "), timed=timed)
-            if found and not unit:
+            if found and unit in (None, found):
                 unit = found
             elif piece:
                 remarks.append(piece)
@@ -43,12 +43,17 @@ def parse_header(text: str, *, timed: bool = False) -> Header:
     # A unit is never the first of several words, since "min time" is no time in minutes.
     for at in reversed(range(len(words) > 1, len(words))):
         found = find_unit(words[at], timed=timed)
-        if found and not unit and words[at] not in ("d", "m") and words[at - 1] != "per":
+        if found and unit in (None, found) and words[at] not in ("d", "m") and words[at - 1] != "per":
             unit = found
             del words[at - (at > 0 and words[at - 1] == "in") : at + 1]
             break
     stem = "".join(words)
     return Header(stem + "".join(_WORDS.findall(" ".join(remarks))), stem, ", ".join(remarks), unit, clock)
+
+
+def match_key(name: str) -> str:
+    """Names that look alike match across files, however they spell an accent or a space."""
+    return name if name.isascii() else unicodedata.normalize("NFC", name).replace("\u00a0", " ")
 
 
 def is_unnamed(text: str) -> bool:

@@ -30,10 +30,12 @@ class Role:
             raise InputError(f"{self.option} must be a header, not {type(header).__name__}")
         return replace(self, header=header, required=required or bool(header))
 
-    def or_else(self, *headers: str | None) -> "Role":
-        """The same role, with headers to try before the usual ones."""
-        keys = frozenset(parse_header(header).key for header in headers if header) - {""}
-        return replace(self, tiers=(keys, *self.tiers))
+    def in_another_file(self, header: str | None) -> "Role":
+        """The same role in a second file, where the header from the first is only the best guess."""
+        key = self._key(header or "")
+        return replace(
+            self, tiers=(frozenset([key] if key else []), *self.tiers), header=None, required=False
+        )
 
     @property
     def position(self) -> int | None:

@@ -9,9 +9,6 @@ class Unit(NamedTuple):
     kind: str  # units of one kind convert into each other; each currency is a kind
     size: Fraction = Fraction(1)
 
-    def __hash__(self) -> int:
-        return hash(self.symbol)
-
 
 _TIMES = {
     "ns nsec nanos nanosecond nanoseconds": "1e-9",
@@ -38,7 +35,7 @@ _SHARED_SIGNS = {"$": "CAD AUD NZD SGD HKD MXN", "¥": "CNY", "kr": "SEK NOK DKK
 
 
 def _units() -> dict[str, Unit]:
-    units = {}
+    units: dict[str, Unit] = {}
     for kind, sizes in (("time", _TIMES), ("length", _LENGTHS)):
         for spellings, size in sizes.items():
             unit = Unit(spellings.split()[0], kind, Fraction(size))

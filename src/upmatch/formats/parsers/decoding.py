@@ -14,9 +14,10 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16-be"),
 )
 _DECLARATION = re.compile(rb"""\s*<\?xml\s[^>]{0,100}?encoding\s*=\s*["']([\w.-]{1,40})""")
-_CODE_PAGES = [f"cp{page}" for page in (*range(1250, 1258), 874, 932, 949, 950)] + ["gb18030"]
+_CODE_PAGES = [f"cp{page}" for page in (*range(1250, 1258), 932, 949, 950)] + ["gb18030"]
 # What Western text holds beyond ASCII: few such signs in a row, and from this set.
 _NOT_WESTERN = re.compile(r"[^\0-\x7fÀ-ÿ€£¥µ°²ªº«»¿¡§©®™·•…–—‘’“”„œŒšŠžŽ\xa0]|[À-ÿ]{4}|\w[£¥¿¡][a-z]")
+_FOREIGN_WORD = re.compile(rb"\w{0,12}+[\x80-\xff][\w\x80-\xff]{0,40}")
 _SAMPLE_BYTES = 2**20
 
 
@@ -28,14 +29,14 @@ def to_utf8(data: bytes, source: str, encoding: str | None) -> tuple[bytes, list
             data, encoding = data[len(mark) :], marked
             break
     encoding = encoding or _wide_encoding(data) or _declared_encoding(data)
-    if encoding is None and not data.isascii():
-        encoding = _guess(data, source)
-        if encoding != "utf-8":
-            notes.append(
-                f"{source} is not UTF-8 and was read as {encoding}; if names look wrong, pass --encoding"
-            )
-    if encoding is not None:
+    guessed = _guess(data, source) if encoding is None and not data.isascii() else None
+    if encoding := encoding or guessed:
         data = _recode(data, source, encoding)
+    if guessed not in (None, "utf-8") and (word := _FOREIGN_WORD.search(data)):
+        notes.append(
+            f"{source} is not UTF-8, and was read as {guessed}; if {quoted(word[0].decode(errors='ignore'))}"
+            " looks wrong, pass its encoding with --encoding"
+        )
     # Files that were joined or saved twice hold further marks, and DOS ends a file with Ctrl-Z.
     data = data.replace(codecs.BOM_UTF8, b"").removesuffix(b"\x1a")
     if b"\0" in data:

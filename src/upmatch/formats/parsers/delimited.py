@@ -24,16 +24,18 @@ _SNIFFED_BYTES = 2**17
 
 
 def read_delimited(data: bytes, source: str, roles: Sequence[Role], delimiter: str | None) -> Table:
-    check_lines(data, source)
+    height = count_lines(data, source)
     if (hint := _HINT.match(data)) and hint[1].isascii():
         delimiter, data = delimiter or hint[1].decode(), data[hint.end() :]
     delimiter = delimiter or max(_SEPARATORS, key=lambda candidate: _fit(data, candidate, roles))
     batches = _batches(data, source, delimiter)
-    return build_table(source, "line", batches, roles, _HABITS.get(delimiter, "unknown"))
+    return build_table(source, "line", batches, roles, _HABITS.get(delimiter, "unknown"), height)
 
 
-def check_lines(data: bytes, source: str) -> None:
-    check_shape(source, (data.count(b"\n") or data.count(b"\r")) - HEAD_ROWS - 2, 1)
+def count_lines(data: bytes, source: str) -> int:
+    """Refuses lines that are too many or too long."""
+    count = data.count(b"\n") or data.count(b"\r")
+    check_shape(source, count - HEAD_ROWS - 2, 1)
     start = 0
     while len(data) - start > MAX_LINE_BYTES:
         stop = start + MAX_LINE_BYTES + 1
@@ -44,6 +46,7 @@ def check_lines(data: bytes, source: str) -> None:
                 f"{source}, line {line} is longer than {MAX_LINE_BYTES:,} bytes, which is the limit"
             )
         start = end + 1
+    return count
 
 
 def _lines(data: bytes) -> TextIO:

@@ -5,7 +5,7 @@ from typing import Any
 import narwhals as nw
 
 from upmatch.formats.parsers.limits import check_shape, check_unpacked
-from upmatch.formats.parsers.table import Table, clock_cell, from_one, to_cell
+from upmatch.formats.parsers.table import NESTED, Table, clock_cell, from_one, to_cell
 from upmatch.model.errors import InputError
 
 _NANOSECONDS = {"s": 10**9, "ms": 10**6, "us": 10**3, "ns": 1}
@@ -59,7 +59,7 @@ def read_parquet(data: bytes, source: str) -> Table:
     def cells(column: int) -> list[str]:
         found: list[str] = []
         if pa.types.is_nested(file.schema_arrow.types[column]):
-            return [to_cell([])] * rows
+            return [NESTED] * rows
         try:
             for chunk in file.read([headers[column]], use_threads=False).column(0).chunks:
                 if pa.types.is_dictionary(chunk.type):

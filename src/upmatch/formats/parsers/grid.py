@@ -14,6 +14,7 @@ from upmatch.formats.columns.wording import counted
 from upmatch.formats.parsers.limits import MAX_COLUMNS, check_shape
 from upmatch.formats.parsers.table import Table
 from upmatch.model.errors import InputError
+from upmatch.model.integers import Indices
 
 # How many rows, blank ones apart, may stand above the header.
 HEAD_ROWS = 100
@@ -84,13 +85,14 @@ def take_head(batches: Iterator[Batch]) -> tuple[list[int], list[Row]]:
 
 
 def build_table(
-    source: str, word: str, batches: Iterator[Batch], roles: Sequence[Role], habit: Habit
+    source: str, word: str, batches: Iterator[Batch], roles: Sequence[Role], habit: Habit, height: int
 ) -> Table:
+    """`height` is about the number of rows to come, so that too many cells are refused unread."""
     numbers, rows = take_head(batches)
     if not rows:
         raise InputError(f"{source} is empty")
     top = find_heading(rows[: HEAD_ROWS + 1], roles).row
-    check_shape(source, 1, len(rows[top]))
+    check_shape(source, max(1, height - HEAD_ROWS - 2), len(rows[top]))
     body = _Body(rows[top], packed=word == "line")
     headers, first = [cell.strip() for cell in rows[top]], top + 1
     notes = [f"{source}: left out {counted(top, word)} above the header"] * (top > 0)
@@ -127,7 +129,7 @@ class _Body:
         self.header, self.packed = header, packed
         self.named_width = _extent(header)[1] + 1
         self.count = 0
-        self.numbers: list[np.ndarray] = []
+        self.numbers: list[Indices] = []
         self.pieces: list[list[str]] = [[] for _ in header]
         self.faults: dict[int, str] = {}
         self.left_out: dict[str, list[int]] = {}
@@ -146,7 +148,8 @@ class _Body:
 
     def _tidied(self, numbers: Sequence[int], rows: list[Row]) -> Batch:
         width = len(self.header)
-        kept_numbers, kept = [], []
+        kept_numbers: list[int] = []
+        kept: list[Row] = []
         for number, row in zip(numbers, rows, strict=True):
             if is_blank(row):
                 continue

@@ -40,5 +40,5 @@ def walk(data: bytes, source: str, visit: Visitor, text: Callable[[str], None] |
         parser.Parse(data, True)
     except expat.ExpatError as error:
         raise InputError(
-            f"{source}, line {error.lineno}: the XML is damaged or cut short ({expat.ErrorString(error.code)})"
+            f"{source}, line {error.lineno}: damaged or incomplete XML ({expat.ErrorString(error.code)})"
         ) from None

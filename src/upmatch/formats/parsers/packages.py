@@ -86,7 +86,7 @@ def _mend(name: str, part: bytes, sizes: "_Sizes") -> bytes:
 
 
 def _as_text_cell(tag: re.Match[bytes]) -> bytes:
-    bare = re.sub(rb'\soffice:[\w-]+="[^"]*"', b"", tag[0])
+    bare = re.sub(rb'\s(?:office|calcext):[\w-]+="[^"]*"', b"", tag[0])
     return bare.replace(b"<table:table-cell", b'<table:table-cell office:value-type="string"')
 
 

@@ -86,9 +86,10 @@ def _decode(text: str, source: str) -> tuple[list[Any], list[int]]:
             lines.append(line)
             at = skip_space(text, end).end()
     except json.JSONDecodeError as error:
+        cause = error.msg.removesuffix(" at").removesuffix(" starting")
         raise InputError(
             f"{source}, line {error.lineno}, character {error.colno}: this is not valid JSON"
-            f" ({error.msg[0].lower()}{error.msg[1:].removesuffix(' at')}), near {quoted(text[error.pos :][:20])}"
+            f" ({cause}), near {quoted(text[error.pos : error.pos + 20])}"
         ) from None
     return values, lines
 
@@ -130,7 +131,7 @@ def _from_document(value: Any, source: str, roles: Sequence[Role], *, durations:
 
 
 def _only_table(wrapper: dict[str, Any], source: str, roles: Sequence[Role]) -> Any:
-    tables = [
+    tables: list[tuple[str, Any]] = [
         (key, rows)
         for key, rows in _pairs(wrapper)
         if isinstance(rows, list) and rows and isinstance(rows[0], dict)
@@ -148,10 +149,10 @@ def _only_table(wrapper: dict[str, Any], source: str, roles: Sequence[Role]) -> 
 
 
 def _from_lists(rows: list[list[Any]], source: str, roles: Sequence[Role]) -> Table:
-    if all(len(row) == 2 and isinstance(row[1], Stored) for row in rows):
+    if roles and roles[0].numeric and all(len(row) == 2 and isinstance(row[1], Stored) for row in rows):
         return _from_named_numbers([(to_cell(name), number) for name, number in rows], source, roles)
     batch = range(1, len(rows) + 1), [_cells(row) for row in rows]
-    return build_table(source, "record", iter([batch]), roles, "point")
+    return build_table(source, "record", iter([batch]), roles, "point", len(rows))
 
 
 def _from_named_numbers(pairs: list[tuple[str, Any]], source: str, roles: Sequence[Role]) -> Table:
@@ -180,7 +181,7 @@ def _from_columns(named: Iterable[tuple[str, list[Any]]], source: str, word: str
     for key, values in columns:
         if len(values) != count:
             raise InputError(
-                f"{source}: {quoted(key)} has {len(values):,} values, but {quoted(columns[0][0])} has {count:,}"
+                f"{source}: {quoted(key)} has {len(values):,} values, but the first column has {count:,}"
             )
     return Table(
         source=source,

@@ -16,6 +16,9 @@ from upmatch.formats.columns.wording import quoted
 from upmatch.formats.parsers.limits import check_shape
 from upmatch.model.integers import Indices
 
+# Stands for a list or a record in a cell.
+NESTED = "(nested)"
+
 
 @dataclass(frozen=True, kw_only=True)
 class Table:
@@ -48,6 +51,12 @@ class Table:
         if not header:
             return f"@{column + 1}"
         return quoted(header) + f" (@{column + 1})" * (self.headers.count(header) > 1)
+
+    def full_title(self, column: int) -> str:
+        return f"column {self.title(column)} of {self.source}"
+
+    def describe_fault(self, row: int) -> str:
+        return f"{self.place(row)}: {self.faults[row]}"
 
     def without_header(self) -> "Table":
         """The same table, with what was taken for its header as its first row."""
@@ -85,7 +94,7 @@ def to_cell(value: object) -> str:
     if isinstance(value, bytes):
         return to_cell(value.decode(errors="replace"))
     if isinstance(value, list | tuple | dict):
-        return "(nested)"
+        return NESTED
     return "" if value is None else to_cell(str(value))
 
 

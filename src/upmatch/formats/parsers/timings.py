@@ -8,7 +8,7 @@ import numpy as np
 from upmatch.formats.columns.style import MISSING
 from upmatch.formats.columns.units import SECOND
 from upmatch.formats.columns.wording import quoted
-from upmatch.formats.parsers.delimited import check_lines
+from upmatch.formats.parsers.delimited import count_lines
 from upmatch.formats.parsers.limits import MAX_DEPTH, check_shape
 from upmatch.formats.parsers.markup import walk
 from upmatch.formats.parsers.table import Table
@@ -39,7 +39,7 @@ def read_junit(data: bytes, source: str) -> Table:
     skipped, failed = set(), set()
     # For each depth, the suite and the test that an element there is inside.
     suites, tests = [""] * (MAX_DEPTH + 1), [-1] * (MAX_DEPTH + 1)
-    tags = []
+    tags: list[str] = []
 
     def visit(tag: str, attributes: dict[str, str], depth: int) -> None:
         suites[depth], tests[depth] = suites[depth - 1], -1
@@ -91,7 +91,7 @@ def is_trace(data: bytes) -> bool:
 
 
 def read_trace(data: bytes, source: str) -> Table:
-    check_lines(data, source)
+    count_lines(data, source)
     lines = data.splitlines()
     timed, untimed, parts, faults = [], 0, {}, {}
     for at, line in enumerate(lines):

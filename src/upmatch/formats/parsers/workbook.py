@@ -24,7 +24,7 @@ def read_workbook(data: bytes, source: str, roles: Sequence[Role], wanted: str |
             source = f"{source}#{name}" if several else source
             if refusal := _refusal(sheet):
                 raise InputError(f"{source} {refusal}")
-            table = build_table(source, "row", _batches(sheet), roles, "unknown")
+            table = build_table(source, "row", _batches(sheet), roles, "unknown", sheet.height)
     except (InputError, KeyboardInterrupt, MemoryError, SystemExit):
         raise
     except BaseException as error:  # A panic in calamine is no `Exception`.

@@ -1,0 +1,123 @@
+"""Read the numeric columns of a table, and find the rows that break their rules."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from upmatch.formats.assembly.intake import Intake
+from upmatch.formats.columns.amounts import Amounts, Context, choose_decimal, to_amounts
+from upmatch.formats.columns.headers import parse_header
+from upmatch.formats.columns.measures import Measure
+from upmatch.formats.columns.roles import PRICE, Role
+from upmatch.formats.columns.style import Cells, sort_cells
+from upmatch.formats.columns.wording import counted, quoted
+from upmatch.formats.parsers.table import Table
+from upmatch.model.errors import InputError
+from upmatch.model.integers import Mask
+
+
+@dataclass(frozen=True)
+class NumberColumn:
+    role: Role
+    texts: Sequence[str]
+    context: Context
+    amounts: Amounts
+
+    @classmethod
+    def read(
+        cls, intake: Intake, role: Role, cells: Cells, context: Context, neighbours: Sequence[Cells] = ()
+    ) -> "NumberColumn":
+        amounts = to_amounts(cells, intake.decimal or choose_decimal(cells, neighbours, context), context)
+        intake.notes += (f"{context.title}: {note}" for note in amounts.notes)
+        return cls(role, cells.texts, context, amounts)
+
+    @property
+    def wrong(self) -> Mask:
+        wrong = ~self.amounts.readable
+        if self.role.may_be_empty:
+            wrong &= ~self.amounts.missing
+        return (
+            wrong & ~self.amounts.infinite if self.role.signed else wrong | (self.amounts.column.integers < 0)
+        )
+
+    def describe(self, row: int) -> str:
+        """What is wrong with the cell."""
+        text, amounts = self.texts[row], self.amounts
+        cause = "is not a number" if amounts.missing[row] else amounts.causes[amounts.cause[row]]
+        fault = f"{quoted(text)} {cause or 'is negative'}" if text else "the cell is empty"
+        return f"{self.context.place(row)}: {fault}"
+
+    def measure(self) -> Measure:
+        amounts, context = self.amounts, self.context
+        masks = amounts.missing, amounts.infinite
+        return Measure(amounts.column, *masks, context.title, amounts.unit, not context.unit, context.remark)
+
+
+def read_numbers(intake: Intake, table: Table, chosen: dict[Role, int]) -> list[NumberColumn]:
+    cells = {role: sort_cells(table.cells(at)) for role, at in chosen.items() if role.numeric}
+    columns = []
+    for role in cells:
+        text = table.headers[chosen[role]]
+        header = parse_header(text, timed=role.timed)
+        usual_unit = (table.unit or intake.unit) if role.timed or role.name.endswith("cost") else None
+        context = Context(
+            title=table.full_title(chosen[role]),
+            place=partial(table.place, column=chosen[role]),
+            habit=table.habit,
+            timed=role.timed,
+            unit=header.unit or usual_unit,
+            clock=header.clock,
+            remark=role.remark(text),
+        )
+        neighbours = [cells[other] for other in cells if other.required and other != role]
+        try:
+            columns.append(NumberColumn.read(intake, role, cells[role], context, neighbours))
+        except InputError as error:
+            if role.required or role.may_be_empty:
+                raise
+            intake.notes.append(f"{role.name} was not read: {error}")
+    return columns
+
+
+def check_rows(
+    intake: Intake, table: Table, columns: Sequence[NumberColumn], kept: Mask
+) -> tuple[list[NumberColumn], Mask]:
+    """The columns and the rows that can be used. A faulty column that nothing needs is dropped."""
+    invalid = np.zeros(len(table), dtype=bool)
+    invalid[list(table.faults)] = True
+    fixed = next((c.amounts.missing for c in columns if c.role.may_be_empty), np.zeros_like(invalid))
+    usable, faults = [], []
+    for column in columns:
+        role, wrong = column.role, column.wrong & kept
+        if role.name == PRICE.name:
+            wrong &= ~(column.amounts.missing & fixed)  # what cannot be upgraded needs no price
+        # Upgraded demands change the answer by their presence, so one bad cell must not drop them.
+        if role.required or (role.may_be_empty and column.amounts.readable.any()):
+            usable.append(column)
+            faults.append((column, wrong))
+            invalid |= wrong
+        elif (wrong & ~invalid).any():
+            intake.notes.append(
+                f"{role.name} was not read: {column.describe(int(np.argmax(wrong & ~invalid)))}"
+            )
+        elif not role.may_be_empty:
+            usable.append(column)
+    if invalid.any():
+        row = int(invalid.argmax())
+        described = (column.describe(row) for column, wrong in faults if wrong[row])
+        first = table.describe_fault(row) if row in table.faults else next(described)
+        if invalid.sum() == kept.sum() and (invalid.sum() > 1 or intake.skip_invalid):
+            raise InputError(f"{first}; no row of the table is valid")
+        skip_or_refuse(intake, first, int(invalid.sum()))
+    return usable, kept & ~invalid
+
+
+def skip_or_refuse(intake: Intake, first: str, count: int) -> None:
+    """`first` describes the first of `count` invalid rows."""
+    rows = counted(count, "invalid row")
+    if not intake.skip_invalid:
+        more = f" ({rows} in all)" * (count > 1)
+        raise InputError(f"{first}{more}; correct it, or pass --skip-invalid to leave such rows out")
+    intake.notes.append(f"left out {rows}; the first is {first}")

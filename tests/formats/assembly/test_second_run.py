@@ -1,0 +1,54 @@
+import pytest
+
+from tests.formats.samples import exact, files, jobs, noted
+from upmatch import InputError
+from upmatch.formats.readers import read_scheduling
+
+
+def join(first, second, **options):
+    with files({"first": first, "second": second}):
+        return read_scheduling("first", upgraded_from="second", **options)
+
+
+def test_rows_are_matched_by_name_and_the_rest_reported():
+    reading = join("job,time\na,8\nb,6\nc,4\nd,2\n", "name,duration\nc,1\nA,9\na,3\nd,n/a\n")
+    assert jobs(reading) == [("a", 8, 3), ("b", 6, 6), ("c", 4, 1), ("d", 2, 2)]
+    assert noted(reading, "of the first run had no match", "'b'")
+    assert noted(reading, "of the second run had no match", "'A'")
+    assert noted(reading, "2 jobs have no upgraded time") and len(reading.files) == 2
+
+
+def test_formats_and_units_may_differ():
+    report = '<testsuite><testcase name="a" time="2"/><testcase name="b"/></testsuite>'
+    assert jobs(join(report, "test;time (ms)\na;250,5\n")) == [("a", 2, *exact(0.2505))]
+    reading = join("test,time_ms\na,5000\n", report)
+    assert (jobs(reading), reading.unit) == ([("a", 5000, 2000)], "ms")
+    assert noted(reading, "in the second run, tests without a time")
+
+
+def test_repeated_names_are_matched_in_order_or_not_at_all():
+    reading = join("job,time\na,8\nb,7\na,6\nb,5\n", "job,time\na,1\na,2\nb,3\n")
+    assert jobs(reading) == [("a", 8, 1), ("b", 7, 7), ("a", 6, 2), ("b", 5, 5)]
+    assert noted(reading, "in order", "'a'") and noted(reading, "more often", "'b'")
+
+
+def test_column_options_reach_the_second_run():
+    first = "host,case,p50,p99\nh,a,8,80\n"
+    options = {"name_column": "case", "time_column": "p99"}
+    assert jobs(join(first, "host,case,p50,p99\nh,a,2,20\n", **options)) == [("a", 80, 20)]
+    assert jobs(join(first, "job,after\na,3\n", **options)) == [("a", 80, 3)]
+    assert jobs(join(first, "case,p99,gpu\na,3,4\n", upgraded_column="gpu", **options)) == [("a", 80, 4)]
+
+
+@pytest.mark.parametrize(
+    ("second", "cause"),
+    [
+        ("job,time\nz,1\n", "the first has 'a', and the second 'z'"),
+        ("time\n1\n", "second has no column of names"),
+        ("job,time,upgraded_time\na,2,1\n", "choose one with --upgraded-column"),
+        ("job,time\na,-1\n", "second, line 2"),
+    ],
+)
+def test_runs_that_cannot_be_joined(second, cause):
+    with pytest.raises(InputError, match=cause):
+        join("job,time\na,8\n", second)
