@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -14,8 +15,9 @@ from upmatch.formats.reading import Reading
 from upmatch.formats.saved_plan import headline
 from upmatch.model.answer import plain_numbers
 from upmatch.model.column import Column
+from upmatch.model.instance import Instance, make_instance
 from upmatch.model.plans import Plan, Status
-from upmatch.model.problems import Assignment, Problem, Scheduling
+from upmatch.model.problems import Problem, Scheduling
 
 # A hard problem is solved again for k + 1 only if it took less than the first, and for at most the second.
 _QUICK_SECONDS, _SPARE_SECONDS = 1.5, 3.0
@@ -30,6 +32,10 @@ class Findings:
     comparison: Comparison | None = None
     next_saving: Fraction | None = None
     worth: Column | None = None  # of each row's upgrade: what dropping it would add to the total
+
+    @cached_property
+    def instance(self) -> Instance:
+        return make_instance(self.plan.problem, self.plan.limits)
 
     def as_json(self) -> dict[str, Any]:
         plan, problem = self.plan, self.plan.problem
@@ -71,20 +77,12 @@ class Findings:
         return list(rows.tolist())
 
 
-def is_line(problem: Problem) -> bool:
-    """`Instance.is_line`, without the cost of making an instance."""
-    if isinstance(problem, Assignment):
-        restricted = problem.allowed is not None or (problem.forbidden is not None and len(problem.forbidden))
-        return not restricted and problem.upgraded_demand is None
-    return isinstance(problem, Scheduling)
-
-
-def next_saving(plan: Plan, seconds: float, time_limit: float | None) -> Fraction | None:
-    """What the best plan with one more upgrade saves over this one, which took `seconds` of `time_limit`."""
-    limits = plan.limits
+def next_saving(findings: Findings, seconds: float, time_limit: float | None) -> Fraction | None:
+    """What one more upgrade saves over the plan, which took `seconds` of `time_limit`."""
+    plan, limits = findings.plan, findings.plan.limits
     if limits.upgrades is None or plan.status != Status.OPTIMAL:
         return None
-    is_plain = is_line(plan.problem) and limits.budget is None and not limits.group_upgrades
+    is_plain = findings.instance.is_plain
     if is_plain and len(plan.upgraded) < limits.upgrades:
         return Fraction(0)  # The best total is convex in k, so once it is flat it stays flat.
     spare = math.inf if time_limit is None else time_limit - seconds

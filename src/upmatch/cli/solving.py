@@ -11,7 +11,7 @@ from upmatch.analysis.comparisons import compare
 from upmatch.analysis.row_effects import effects
 from upmatch.api import solve
 from upmatch.cli import terminal, values
-from upmatch.cli.findings import Findings, is_line, next_saving
+from upmatch.cli.findings import Findings, next_saving
 from upmatch.cli.inputs import read_problem
 from upmatch.cli.options import SolveOptions
 from upmatch.cli.outputs import Outputs
@@ -22,6 +22,8 @@ from upmatch.formats.plan_table import write_curve_table, write_plan_table
 from upmatch.formats.reading import Reading
 from upmatch.formats.saved_plan import save_plan, to_json
 from upmatch.model.errors import InfeasibleError, InputError
+from upmatch.model.instance import make_instance
+from upmatch.model.limits import Limits
 from upmatch.model.plans import Interrupted, Plan
 from upmatch.model.problems import Problem
 
@@ -86,7 +88,7 @@ class _Run:
                 plan, interrupted = interruption.plan, True
             findings = Findings(self.reading, plan)
             try:
-                if not interrupted or is_line(plan.problem):  # On a line, comparing takes only a sort.
+                if not interrupted or findings.instance.is_line:  # On a line, comparing takes only a sort.
                     self._compare(findings)
                 if not interrupted:
                     self._explore(findings, seconds)
@@ -124,12 +126,12 @@ class _Run:
         plan = findings.plan
         with self.bar.step("Comparing"):
             findings.comparison = compare(plan, self.own)
-            if is_line(plan.problem) and not self.options.json:
+            if findings.instance.is_line and not self.options.json:
                 findings.worth = effects(plan).change
 
     def _explore(self, findings: Findings, seconds: float) -> None:
         with self.bar.step("Trying one more upgrade"):
-            findings.next_saving = next_saving(findings.plan, seconds, self.search.get("time_limit"))
+            findings.next_saving = next_saving(findings, seconds, self.search.get("time_limit"))
         self._report(findings, self._curve())
 
     def _curve(self) -> "Curve | None":
@@ -160,6 +162,8 @@ class _Run:
             "comparison": findings.comparison,
             "verify_command": saved and shlex.join(["upmatch", "verify", saved]),
         }
+        if "time_limit" in self.search:
+            details["time_limit"] = self.search["time_limit"]
         with self.bar.step("Drawing the report"):
             from upmatch.report import write_report
 
@@ -188,7 +192,7 @@ def _curve_points(options: SolveOptions, problem: Problem) -> int | None:
         if options.curve_points is not None:
             raise InputError("--curve-points goes only with --curve")
         return None
-    if not is_line(problem):
+    if not make_instance(problem, Limits()).is_line:
         raise InputError("--curve takes no forbidden or allowed pairs, cost matrix or upgraded demands")
     if options.curve_points is None:
         return None if problem.shape[0] <= WHOLE_CURVE_ROWS else _CURVE_POINTS

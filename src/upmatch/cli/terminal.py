@@ -4,29 +4,14 @@ import os
 import shutil
 import sys
 import textwrap
-import unicodedata
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from typing import TextIO
 
+from upmatch.formats.printable import printable
 from upmatch.model.errors import InputError
 
-_HIDDEN = {"Cc", "Cf", "Cs", "Zl", "Zp"}  # controls, marks of direction, surrogates, line breaks
-_JOINERS = "\u200c\u200d"  # part of ordinary spelling in Persian and in emoji
 _NARROWEST, _PLAIN, _WIDEST = 40, 80, 120
-
-
-def escape(text: str) -> str:
-    r"""
-    >>> print(escape("a\x1b[2J\u202eb\n"))
-    a\x1b[2J\u202eb\n
-    """
-    if text.isprintable():
-        return text
-    return "".join(
-        ascii(sign)[1:-1] if unicodedata.category(sign) in _HIDDEN and sign not in _JOINERS else sign
-        for sign in text
-    )
 
 
 def is_terminal(stream: TextIO | None) -> bool:
@@ -41,7 +26,7 @@ def width() -> int:
 
 def say(lines: Sequence[str], *, headed: bool = False) -> None:
     """Print an answer to standard output. If it is `headed`, its first line is bold on a terminal."""
-    shown = [escape(line) for line in lines]
+    shown = [printable(line) for line in lines]
     if headed and is_terminal(sys.stdout) and not os.environ.get("NO_COLOR"):
         shown[0] = f"\x1b[1m{shown[0]}\x1b[0m"
     try:
@@ -55,7 +40,7 @@ def say(lines: Sequence[str], *, headed: bool = False) -> None:
 def tell(message: str) -> None:
     """Print to standard error. Only a terminal gets the lines wrapped, so a log can be searched."""
     with suppress(OSError):
-        _print(wrap(message, indent="  ") if is_terminal(sys.stderr) else [escape(message)], sys.stderr)
+        _print(wrap(message, indent="  ") if is_terminal(sys.stderr) else [printable(message)], sys.stderr)
 
 
 def note(message: str) -> None:
@@ -68,7 +53,7 @@ def error(message: str) -> None:
 
 def wrap(text: str, indent: str = "") -> list[str]:
     return textwrap.wrap(
-        escape(text), width(), subsequent_indent=indent, break_long_words=False, break_on_hyphens=False
+        printable(text), width(), subsequent_indent=indent, break_long_words=False, break_on_hyphens=False
     )
 
 
@@ -87,7 +72,7 @@ def shorten(text: str, room: int) -> str:
     >>> shorten("tests/unit/test_orders.py::test_total", 24)
     'tests/u...py::test_total'
     """
-    text = escape(text)
+    text = printable(text)
     kept = room - 3
     shown = text
     while cells(shown) > room and kept > 0:
@@ -99,7 +84,7 @@ def shorten(text: str, room: int) -> str:
 
 def table(rows: Sequence[Sequence[str]], left: int = 1) -> list[str]:
     """Align the first `left` columns to the left, and the others to the right."""
-    rows = [[escape(cell) for cell in row] for row in rows]
+    rows = [[printable(cell) for cell in row] for row in rows]
     widths = [max(map(cells, column)) for column in zip(*rows, strict=True)]
 
     def padded(index: int, cell: str) -> str:

@@ -15,11 +15,11 @@ from upmatch.report.chart import Chart, Layer, NoChart, labelled, linear_axis
 
 _MOST_POINTS = 1000
 _SOLVED_ROWS = 2_000_000  # points × rows: some seconds of work
-_SECONDS = 30
+CURVE_SECONDS = 30
 _VISIBLE_SHARE = 0.004  # of the plot's height: about a pixel
 
 
-def curve_for(plan: Plan, given: Curve | None = None) -> Curve:
+def curve_for(plan: Plan, given: Curve | None = None, time_limit: float | None = CURVE_SECONDS) -> Curve:
     """Every point for a small problem. For a large one, a few, and those beside the plan."""
     if not make_instance(plan.problem, plan.limits).is_plain:
         raise NoChart("a curve is drawn only where a number of upgrades is the one restriction")
@@ -30,7 +30,7 @@ def curve_for(plan: Plan, given: Curve | None = None) -> Curve:
             raise InputError("curve must be the Curve of the plan's own problem")
         return given
     try:
-        return make_curve(plan.problem, points=_points(plan), time_limit=_SECONDS)
+        return make_curve(plan.problem, points=_points(plan), time_limit=time_limit)
     except InputError as error:
         raise NoChart(str(error)) from error
 

@@ -16,7 +16,7 @@ from upmatch.model.plans import Plan, SchedulePlan
 from upmatch.report import summary
 from upmatch.report.chart import COLOURS, NoChart
 from upmatch.report.cost_chart import cost_chart
-from upmatch.report.curve_chart import curve_chart, curve_for
+from upmatch.report.curve_chart import CURVE_SECONDS, curve_chart, curve_for
 from upmatch.report.drawing import Drawing, lay_out
 from upmatch.report.schedule_chart import schedule_charts
 from upmatch.report.sides import customer_side, supplier_side
@@ -38,11 +38,13 @@ def write_report(
     curve: Curve | None = None,
     comparison: Comparison | None = None,
     verify_command: str | None = None,
+    time_limit: float | None = CURVE_SECONDS,
 ) -> None:
     """Write a page that explains the plan, and works offline.
 
     `unit` is that of the times or of the total, such as "s" or "€". `own` lists the indices of upgrades
     to compare with. A `curve` or a `comparison` that is already made saves making it again.
+    After `time_limit` seconds the curve gets no more points.
     """
     check_writable(path)
     if comparison is None:
@@ -50,7 +52,7 @@ def write_report(
     unit = legible(unit, 20) if unit else None
     words = Words.of(plan, unit)
     left_out = [f"{words.rule(rule)}: {reason}" for rule, reason in comparison.left_out.items()]
-    drawings, margins = _drawings(plan, curve, words, left_out)
+    drawings, margins = _drawings(plan, curve, time_limit, words, left_out)
     row_effects = _effects(plan, left_out)
     notes = [notes] if isinstance(notes, str) else list(notes)
     if len(notes) > _MOST_NOTES:
@@ -82,13 +84,13 @@ def write_report(
 
 
 def _drawings(
-    plan: Plan, curve: Curve | None, words: Words, left_out: list[str]
+    plan: Plan, curve: Curve | None, time_limit: float | None, words: Words, left_out: list[str]
 ) -> tuple[dict[str, list[Drawing]], str]:
     """The pictures of each section, and the sentences that go with the curve."""
     drawings: dict[str, list[Drawing]] = {"curve": [], "costs": [], "schedule": []}
     margins = ""
     try:
-        curve = curve_for(plan, curve)
+        curve = curve_for(plan, curve, time_limit)
         drawings["curve"].append(lay_out(curve_chart(plan, curve, words)))
         margins = summary.margins(plan, curve, words)
     except NoChart as reason:
