@@ -185,6 +185,9 @@ def test_a_large_curve_switches_to_points_and_says_so(upmatch, monkeypatch):
         ("a (line 4)\n", [2]),
         ("a\na\n", [0, 2]),
         ("", []),
+        ("b\ra (line 4)\r", [1, 2]),
+        ("My picks\nOwner;Task\nann;b\n", [1]),
+        ("job,upgraded\na,no\nb,X\na,\n", [1]),
     ],
 )
 def test_the_users_own_list_is_priced(upmatch, text, rows):
@@ -195,8 +198,34 @@ def test_the_users_own_list_is_priced(upmatch, text, rows):
     assert bool(own["broken_limits"]) == (len(rows) > 1)
 
 
+@pytest.mark.parametrize("table", ["plan.csv", "plan.xlsx"])
+def test_a_plan_table_serves_as_a_list(upmatch, table):
+    earlier = upmatch(f"schedule jobs.csv -k 1 -o {table} --json").json
+    later = upmatch(f"schedule jobs.csv -k 2 --compare {table} --json").json
+    assert later["comparison"]["own"]["total"] == earlier["total"] > later["total"]
+
+
+def test_a_list_may_spell_accents_and_spaces_another_way(upmatch):
+    Path("accents.csv").write_text("job,time,after\ncafé noir,8,2\nb,3,2\n", encoding="utf-8")
+    Path("mine.txt").write_text("cafe\u0301\u00a0noir\n", encoding="utf-8")
+    assert upmatch("schedule accents.csv --compare mine.txt --json").json["comparison"]["own"]["total"] == 7
+
+
+def test_the_time_limit_reaches_the_curve_of_the_report(upmatch):
+    write(many="job,time " + " ".join(f"j{i},{i * i + 1}" for i in range(300)))
+    for option, is_cut_short in (("", False), ("--time-limit 0", True)):
+        assert upmatch(f"schedule many.csv --speedup 2 -k 5 --report page.html {option}").status == 0
+        assert ("of the 301 possible" in Path("page.html").read_text(encoding="utf-8")) == is_cut_short
+
+
 @pytest.mark.parametrize(
-    ("text", "message"), [("b\nz\n", "line 2: no row is named 'z'"), ("a\n", "a (line 2)")]
+    ("text", "message"),
+    [
+        ("b\nz\n", "line 2: no row is named 'z'"),
+        ("z\nb\n", "line 1: no row is named 'z'"),
+        ("a\n", "a (line 2)"),
+        ("job,upgraded\nb,2.5\n", "'2.5' is neither true nor false"),
+    ],
 )
 def test_an_unclear_list_is_refused(upmatch, text, message):
     write(twins="job,time,upgraded_time a,8,2 b,3,2 a,5,4")

@@ -1,64 +1,94 @@
-"""The user's own choice of upgrades, for `--compare`: a text file with a name on each line."""
+"""The user's own choice of upgrades, for `--compare`: a name on each line, or a table."""
 
+import re
 from collections import defaultdict
 from collections.abc import Container
-from pathlib import Path
 
 from upmatch.cli.upgrade_list import short_place
+from upmatch.formats.columns import roles
+from upmatch.formats.columns.headers import match_key, parse_header
+from upmatch.formats.columns.wording import quoted
 from upmatch.formats.parsers.decoding import to_utf8
+from upmatch.formats.parsers.sources import Opener
+from upmatch.formats.parsers.table import Table
 from upmatch.formats.reading import Reading
 from upmatch.model.errors import InputError
-from upmatch.model.problems import Problem, supplier_names
+from upmatch.model.problems import Problem, Scheduling, supplier_names
+
+_LINE_END = re.compile(r"\r\n|\r|\n")
+_YES, _NO = ("true", "yes", "y", "x", "1"), ("false", "no", "n", "0", "")
+
+# A place in the file, and the name there.
+_Entries = list[tuple[str, str]]
 
 
 def read_own_list(path: str, reading: Reading[Problem], encoding: str | None) -> list[int]:
     """A name that repeats is listed once for each of its rows, or with its place: `load (line 7)`."""
-    lines = [
-        (number, line) for number, line in enumerate(_text(path, encoding).split("\n"), 1) if line.strip()
-    ]
     rows_of = defaultdict(list)
     for row, name in enumerate(supplier_names(reading.problem) or ()):
-        rows_of[name].append(row)
+        rows_of[match_key(name)].append(row)
     for name, rows in list(rows_of.items()):
         if len(rows) > 1 or not name:
             for row in rows:
                 rows_of.setdefault(f"{name} ({short_place(reading.places, row)})".lstrip(), [row])
 
-    headers = {"name", *reading.columns, *(header.lower() for header in reading.columns.values())}
     listed = defaultdict(list)
-    for number, line in lines:
-        name = _spelling(line, rows_of)
-        if name in rows_of:
-            listed[name].append(number)
-        elif number != lines[0][0] or name.lower() not in headers:
-            raise InputError(
-                f"{path}, line {number}: no row is named {name[:200]!r}; give one name on each line"
-            )
-    for name, numbers in listed.items():
+    for place, name in _entries(path, reading, encoding, rows_of):
+        if name not in rows_of:
+            raise InputError(f"{place}: no row is named {name[:200]!r}; give one name on each line")
+        listed[name].append(place)
+    for name, places in listed.items():
         rows = rows_of[name]
-        if len(numbers) < len(rows):
+        if len(places) < len(rows):
             example = f"{name} ({short_place(reading.places, rows[0])})"
             raise InputError(
-                f"{path}, line {numbers[0]}: {len(rows):,} rows are named {name!r};"
+                f"{places[0]}: {len(rows):,} rows are named {name!r};"
                 f" list it that often, or say which, as in {example!r}"
             )
     return [row for name in listed for row in rows_of[name]]
 
 
+def _entries(path: str, reading: Reading[Problem], encoding: str | None, names: Container[str]) -> _Entries:
+    opener = Opener(encoding=encoding)
+    role = roles.JOB if isinstance(reading.problem, Scheduling) else roles.SUPPLIER
+    role = role.in_another_file(reading.columns.get(role.name))
+    data = opener.read_file(path)
+    if data.startswith(b"PK\x03\x04"):
+        return _from_table(opener.parse(data, path, [role]), role)
+    lines = enumerate(_LINE_END.split(match_key(to_utf8(data, path, encoding)[0].decode())), 1)
+    entries = [(f"{path}, line {number}", _spelling(line, names)) for number, line in lines if line.strip()]
+    if not entries or entries[0][1] in names:
+        return entries
+    if role.candidates([entries[0][1]]):
+        return entries[1:]
+    table = opener.parse(data, path, [role])
+    return _from_table(table, role) if role.candidates(table.headers) else entries
+
+
+def _from_table(table: Table, role: roles.Role) -> _Entries:
+    """Every row, or those marked in a column `upgraded`, as in a plan's table."""
+    if table.faults:
+        raise InputError(table.describe_fault(min(table.faults)))
+    groups = role.candidates(table.headers)
+    column = groups[0][0] if groups else next(at for at, header in enumerate(table.headers) if header)
+    if not groups and table.header_number:
+        table = table.without_header()
+    entries = [(table.place(row), match_key(name)) for row, name in enumerate(table.cells(column))]
+    keys = [parse_header(header).key for header in table.headers]
+    if "upgraded" not in keys:
+        return entries
+    marks = table.cells(at := keys.index("upgraded"))
+    for row, mark in enumerate(marks):
+        if mark.lower() not in (*_YES, *_NO):
+            raise InputError(f"{table.place(row, at)}: {quoted(mark)} is neither true nor false")
+    return [entry for entry, mark in zip(entries, marks, strict=True) if mark.lower() in _YES]
+
+
 def _spelling(line: str, names: Container[str]) -> str:
     """The line as it stands, or else without the spaces and quotes that a spreadsheet adds."""
-    line = line.removesuffix("\r")
     bare = line.strip()
     if line in names:
         return line
     if bare not in names and len(bare) > 1 and bare[0] == bare[-1] == '"':
         return bare[1:-1].replace('""', '"')
     return bare
-
-
-def _text(path: str, encoding: str | None) -> str:
-    try:
-        data = Path(path).read_bytes()
-    except OSError as error:
-        raise InputError(f"{path}: {error.strerror}") from None
-    return to_utf8(data, path, encoding)[0].decode()

@@ -120,3 +120,15 @@ def test_groups_and_prices():
 def test_faults(costs, upgraded, cause):
     with pytest.raises(InputError, match=cause):
         matrix(costs, upgraded)
+
+
+def test_a_name_in_two_spellings():
+    assert matrix(LONG + "café a,x,5,1\ncafe\u0301\u00a0a,y,4,2\n").problem.supplier_names == ("café a",)
+    assert noted(matrix(LONG + "east,x,5,1\nEast,y,4,2\n"), "two suppliers")
+
+
+def test_the_names_of_a_wide_table_may_stand_last():
+    assert choices(matrix("x,y,supplier\n4,6,a\n", speedup=2).problem) == {
+        ("a", "x"): (4, 2),
+        ("a", "y"): (6, 3),
+    }

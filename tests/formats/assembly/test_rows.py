@@ -107,6 +107,36 @@ def test_other_totals():
     assert len(jobs(read("job,time\na,5\nb,-1\nc,3\nTotal,7\nfooter\n", speedup=2, skip_invalid=True))) == 2
 
 
+@pytest.mark.parametrize(
+    "rows",
+    [
+        "N,a,8 N,b,3 ,Subtotal,11 S,c,5 S,d,7 ,Subtotal,12 ,Total,23",
+        "N,a,8 N,b,3 North_west_Total,,11 S,c,5 S,d,7 S_Total,,12 Grand_Total,,23",
+        "N,a,8 ,N_total,8 S,b,3 S,c,5 S,d,7 ,S_total,15",
+        "N,a,8 N,b,3 ,,11 S,c,5 S,d,7 ,,12",
+        "N,a,8 N,b,3 ,Total,11 S,c,5 S,d,7",
+        "N,a,8 N,b,3 S,c,5 S,d,7 ,Average,5.75",
+        "N,a,8 N,b,3 S,c,5 S,d,7 ,Mean,6 ,Max,8 ,Total,24",
+    ],
+)
+def test_subtotals_and_statistics_are_left_out(rows):
+    reading = read("group,job,time\n" + rows.replace(" ", "\n").replace("_", " "), speedup=1)
+    assert jobs(reading) == [("a", 8, 8), ("b", 3, 3), ("c", 5, 5), ("d", 7, 7)]
+    assert noted(reading, "left out")
+
+
+@pytest.mark.parametrize(
+    "rows", ["a,8 b,3 sum_check,11 c,5", "a,1 b,2 ,3 c,5 ,4 d,1", "a,8 b,3 max,8", "a,8 b,3 mean,40"]
+)
+def test_a_coincidence_removes_no_row(rows):
+    reading = read("job,time\n" + rows.replace(" ", "\n").replace("_", " "), speedup=2)
+    assert len(jobs(reading)) == len(rows.split())
+
+
+def test_rows_without_a_group_are_counted():
+    assert noted(read("group,time,after\nN,8,2\n,3,1\n,4,1\nS,3,1\n"), "group is empty in 2 rows")
+
+
 def test_a_job_is_not_mistaken_for_a_total():
     reading = read(CLEAN + "total,40,2\n")
     assert len(jobs(reading)) == 4 and noted(reading, "kept the row 'total'")

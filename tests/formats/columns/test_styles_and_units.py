@@ -1,6 +1,6 @@
 import pytest
 
-from tests.formats.samples import exact, noted, read, refusal
+from tests.formats.samples import exact, jobs, noted, read, refusal
 
 
 def column(*cells, header="time", delimiter=";"):
@@ -107,3 +107,14 @@ def test_units_that_do_not_convert():
 def test_integers_stay_integers():
     assert read("time,after\n12.0,3\n1e3,2\n").problem.time.whole
     assert not read("time,after\n12,3.5\n").problem.upgraded_time.whole
+
+
+def test_a_column_of_units():
+    mixed = read("job,time,unit,after\na,500,ms,\nb,2,min,1.5\nc,3s,h,0\n")
+    assert (list(mixed.problem.time), mixed.unit) == (exact(0.5, 120, 3), "s")
+    assert list(mixed.problem.upgraded_time) == exact(0.5, 90, 0)
+    alike = read("job,time,time_unit,after (s)\na,500,ms,0.1\n")
+    assert (jobs(alike), alike.unit) == ([("a", 500, 100)], "ms")
+    assert "line 3" in refusal("job,time,unit\na,500,ms\nb,2,\n", speedup=2)
+    assert noted(read("time,after,price,currency\n5,1,3,EUR\n4,1,3,USD\n"), "nothing was converted")
+    assert read("job,time,after,unit\na,5,1,sales\nb,4,1,legal\n").notes == ()

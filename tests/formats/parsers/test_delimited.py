@@ -37,6 +37,14 @@ FORMS = {
     "joined files": CLEAN.replace("\nc", "\n\ufeffjob,time,upgraded_time\nc"),
     "comments": "# time, in short\n" + CLEAN.replace("\nc", "\n# slow\nc"),
     "fence": f"```csv\n{CLEAN}```\n",
+    "markdown": "| job | time | after |\n|---|--:|:--|\n|a|8|2|\n| b | 3.5 | 2.25 |\n| c | 1250 | 4 |\n",
+    "psql": CLEAN.replace(",", " | ").replace("\na", "\n----+----+---\na") + "(3 rows)\n",
+    "sqlcmd": CLEAN.replace("\na", "\n---,----,---\na"),
+    "guarded cells": CLEAN.replace("\na,8", '\n="a",="8"'),
+    "dashes for units": CLEAN.replace("\na", "\n,-,-\na"),
+    "header with a row above": CLEAN.replace("job,time,upgraded_time", ",Before,After\njob,time,time"),
+    "header with a row below": CLEAN.replace("job,time,upgraded_time", "job,Time,\n,before,after"),
+    "units first": CLEAN.replace("time,upgraded_time", "Hours before,Hours after"),
     "total": CLEAN + "Total,1261.5,8.25\n",
 }
 
@@ -168,3 +176,11 @@ def test_a_table_in_a_random_dialect_gives_its_numbers_back(rows, data):
     else:
         # 1.234 is a decimal unless something in the file casts doubt on that.
         assert unaided == expected or (thousands == "." and places == 0 and delimiter != ";")
+
+
+def test_a_first_row_without_numbers_is_no_part_of_the_header():
+    assert "line 2, column 'time'" in refusal(CLEAN.replace("8,2", "TBD,TBD"))
+
+
+def test_a_web_page_is_named_as_such():
+    assert "web page" in refusal("<html><table><tr><td>time</td></tr></table></html>", "export.xls")

@@ -141,3 +141,10 @@ def test_damaged_workbooks():
     del parts["xl/worksheets/sheet1.xml"]
     assert "cannot be read as a workbook" in refusal(zipped(parts))
     assert "is empty" in refusal(xlsx({"S": []}))
+
+
+def test_a_workbook_that_lost_its_first_bytes():
+    book = xlsx({"S": ROWS})
+    for start in range(4, 400, 60):
+        damaged = book[:start] + book[start + 2000 :]
+        assert "damaged" in refusal(damaged, "jobs.xlsx")

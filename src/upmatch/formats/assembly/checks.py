@@ -7,11 +7,13 @@ from functools import partial
 import numpy as np
 
 from upmatch.formats.assembly.intake import Intake
+from upmatch.formats.assembly.unit_column import time_units, with_units
 from upmatch.formats.columns.amounts import Amounts, Context, choose_decimal, to_amounts
 from upmatch.formats.columns.headers import parse_header
 from upmatch.formats.columns.measures import Measure
 from upmatch.formats.columns.roles import PRICE, Role
 from upmatch.formats.columns.style import Cells, sort_cells
+from upmatch.formats.columns.units import find_unit
 from upmatch.formats.columns.wording import counted, quoted
 from upmatch.formats.parsers.table import Table
 from upmatch.model.errors import InputError
@@ -56,12 +58,21 @@ class NumberColumn:
 
 
 def read_numbers(intake: Intake, table: Table, chosen: dict[Role, int]) -> list[NumberColumn]:
-    cells = {role: sort_cells(table.cells(at)) for role, at in chosen.items() if role.numeric}
+    headers = {r: parse_header(table.headers[at], timed=r.timed) for r, at in chosen.items() if r.numeric}
+    unstated = [role for role, header in headers.items() if role.may_be_time and not header.unit]
+    units = time_units(table, intake.notes) if unstated else None
+    # One unit for all rows is as good as one in the header.
+    common = find_unit(units[0], timed=True) if units and len(set(units)) == 1 else None
+    headers |= {role: headers[role]._replace(unit=common) for role in unstated}
+    cells = {}
+    for role in headers:
+        texts = table.cells(chosen[role])
+        cells[role] = sort_cells(
+            with_units(texts, units) if units and not common and role in unstated else texts
+        )
     columns = []
-    for role in cells:
-        text = table.headers[chosen[role]]
-        header = parse_header(text, timed=role.timed)
-        usual_unit = (table.unit or intake.unit) if role.timed or role.name.endswith("cost") else None
+    for role, header in headers.items():
+        usual_unit = (table.unit or intake.unit) if role.may_be_time else None
         context = Context(
             title=table.full_title(chosen[role]),
             place=partial(table.place, column=chosen[role]),
@@ -69,7 +80,7 @@ def read_numbers(intake: Intake, table: Table, chosen: dict[Role, int]) -> list[
             timed=role.timed,
             unit=header.unit or usual_unit,
             clock=header.clock,
-            remark=role.remark(text),
+            remark=role.remark(table.headers[chosen[role]]),
         )
         neighbours = [cells[other] for other in cells if other.required and other != role]
         try:

@@ -8,7 +8,8 @@ import numpy as np
 from upmatch.formats.assembly.intake import Intake
 from upmatch.formats.assembly.pairs import UNKNOWN, Side
 from upmatch.formats.assembly.rows import Rows, read_tables
-from upmatch.formats.assembly.upgrades import Terms
+from upmatch.formats.assembly.upgrades import Terms, note_twins
+from upmatch.formats.columns.headers import match_key
 from upmatch.formats.columns.measures import Measure
 from upmatch.formats.columns.roles import Role
 from upmatch.formats.columns.wording import quoted
@@ -41,6 +42,8 @@ def from_long(rows: Rows, supplier: Role, customer: Role, notes: list[str]) -> t
     """The matrix, in which an unlisted pair is infinite, and the supplier of each row."""
     suppliers, supplier_of = _distinct(rows, supplier, rows.labels[supplier.name])
     customers, customer_of = _distinct(rows, customer, rows.labels[customer.name])
+    note_twins(suppliers.names, supplier.name, notes)
+    note_twins(customers.names, customer.name, notes)
     shape = len(suppliers.names), len(customers.names)
     check_pairs(rows.places.sources[0], *shape)
     row_at = np.full(shape, -1)
@@ -65,12 +68,12 @@ def from_long(rows: Rows, supplier: Role, customer: Role, notes: list[str]) -> t
 
 def _distinct(rows: Rows, role: Role, names: Sequence[str]) -> tuple[Side, Indices]:
     index: dict[str, int] = {}
-    codes = np.array([index.setdefault(name, len(index)) for name in names], dtype=np.int64)
+    codes = np.array([index.setdefault(match_key(name), len(index)) for name in names], dtype=np.int64)
     if "" in index:
         raise InputError(f"{rows.places[names.index('')]}: the {role.name} has no name")
     first = np.unique(codes, return_index=True)[1]
     places = replace(rows.places, source=rows.places.source[first], number=rows.places.number[first])
-    return Side(role, list(index), places, rows.headers.get(role.name)), codes
+    return Side(role, [names[row] for row in first.tolist()], places, rows.headers.get(role.name)), codes
 
 
 def look_up(asking: Side, side: Side) -> Indices:

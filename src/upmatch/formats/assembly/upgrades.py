@@ -38,14 +38,24 @@ def term_roles(
 
 def terms(rows: Rows | None, notes: list[str]) -> Terms:
     group = rows.labels.get("group") if rows else None
-    spellings: dict[str, str] = {}
-    for label in dict.fromkeys(group or ()):
-        twin = spellings.setdefault(unicodedata.normalize("NFKC", label).casefold().rstrip("."), label)
-        if twin != label:
-            notes.append(f"the groups {listed([twin, label])} are spelt differently, and so are two groups")
-            break
+    if group:
+        note_twins(group, "group", notes)
+        if any(group) and (blank := group.count("")):
+            notes.append(
+                f"the group is empty in {counted(blank, 'row')}, which is a group of its own;"
+                " a merged cell fills only its first row"
+            )
     price = rows and rows.measures.get("upgrade_price")
     return {"group": group, "upgrade_price": whole_if_possible(price.column) if price else None}
+
+
+def note_twins(labels: Sequence[str], noun: str, notes: list[str]) -> None:
+    spellings: dict[str, str] = {}
+    for label in dict.fromkeys(labels):
+        twin = spellings.setdefault(unicodedata.normalize("NFKC", label).casefold().rstrip("."), label)
+        if twin != label:
+            notes.append(f"the {noun}s {listed([twin, label])} are spelt differently, and so are two {noun}s")
+            return
 
 
 def to_speedup(speedup: Number | None, other_source: object, upgraded_column: str | None) -> Fraction | None:

@@ -99,6 +99,8 @@ def _name_column(table: Table, supplier: Role, notes: list[str]) -> int | None:
     header = table.headers[first]
     if is_unnamed(header) or supplier.candidates([header]) or holds_text(table, first):
         return first
+    if named := supplier.candidates(table.headers):
+        return named[0][0]
     if table.header_number is None:
         return None
     raise InputError(

@@ -11,6 +11,7 @@ _BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
 _WORD_START = re.compile(r"(?<=[a-z0-9])(?=[A-Z][a-z]|[A-Z]{3})")
 _WORDS = re.compile(r"[^\W_]+|[$£¥\u20a0-\u20bf]")
 _CLOCK = re.compile(r"(h|m)\1?:(mm|ss)(:ss)?(\.\w+)?")
+_LEADING_UNITS = ("ms", "milliseconds", "secs", "seconds", "mins", "minutes", "hrs", "hours", "days")
 _LONGEST = 200
 
 
@@ -40,8 +41,8 @@ def parse_header(text: str, *, timed: bool = False) -> Header:
                 remarks.append(piece)
 
     words = _WORDS.findall(_BRACKETS.sub(" ", text))
-    # A unit is never the first of several words, since "min time" is no time in minutes.
-    for at in reversed(range(len(words) > 1, len(words))):
+    # "Hours before" opens with a unit, but "min time" and "second run" do not.
+    for at in reversed(range(len(words) > 1 and words[0] not in _LEADING_UNITS, len(words))):
         found = find_unit(words[at], timed=timed)
         if found and unit in (None, found) and words[at] not in ("d", "m") and words[at - 1] != "per":
             unit = found

@@ -49,7 +49,7 @@ def _grammar(decimal: str) -> _Grammar:
     short = rf"\d++(?:{mark}\d++)?"
     patterns = (
         rf"([-+]?) *+(?:({_WORD})(?:\.(?= ))? *+([-+]?))?{number} *+(?:({_WORD})\.?)?",
-        rf"{number} *+({_WORD})[ ,]*+",
+        rf"{number} *+({_WORD})[ ,]*+(?:and +(?=\d))?",
         rf"(?:(\d++)(?:-| *d(?:ays?)?,? *))?(?:(\d++):(?=[0-5]?\d:))?(\d++):([0-5]\d)(?:{mark}(\d++))?",
         rf"P({short}W)?({short}D)?(?:T(?=\d)({short}H)?({short}M)?({short}S)?)?",
     )

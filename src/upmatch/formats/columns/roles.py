@@ -38,6 +38,10 @@ class Role:
         )
 
     @property
+    def may_be_time(self) -> bool:
+        return self.timed or self.name.endswith("cost")
+
+    @property
     def position(self) -> int | None:
         """The index of the column, if it was chosen by its place."""
         match = _POSITION.fullmatch(self.header or "")

@@ -16,8 +16,8 @@ from upmatch.model.errors import InputError
 from upmatch.model.integers import Indices, Integers, Mask, narrowest
 
 MISSING = frozenset(
-    ["", "n/a", "na", "n.a.", "n/a.", "#n/a", "<na>", "nan", "nat", "null", "none", "-", "--", "–", "—"]
-)
+    ["", "n/a", "na", "n.a.", "n/a.", "#n/a", "<na>", "nan", "nat", "null", "(null)", "\\n", "none"]
+) | {"-", "--", "–", "—"}
 INFINITE = frozenset(["inf", "+inf", "infinity", "+infinity", "∞"])
 EMPTY, ENDLESS = "is empty", "is infinite"
 

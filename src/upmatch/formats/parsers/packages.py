@@ -48,13 +48,15 @@ def prepare_package(data: bytes, source: str) -> io.BytesIO:
             sizes = _Sizes(source)
             for name in sorted(names, key=lambda name: "sharedstrings" not in name.lower()):
                 mended.writestr(name, _mend(name, _unpack(archive, name), sizes))
+    except InputError:
+        raise
     except (
         zipfile.BadZipFile,
         zlib.error,
         EOFError,
         RuntimeError,
         OSError,
-        UnicodeError,
+        ValueError,
         OverflowError,
     ) as error:
         raise InputError(f"{source} is damaged or cut short: {error}") from None

@@ -38,6 +38,7 @@ _UNREADABLE = {
 }
 _JSON = re.compile(rb'\s*+(?:\{\s*+["}]|\[\s*+(?:[\[{]|\]\s*+\Z))')
 _XML = re.compile(rb"\s*+<(?:\?xml|!--|!DOCTYPE|test)", re.IGNORECASE)
+_HTML = re.compile(rb"\s*+<(?:!DOCTYPE html|html|table)\b", re.IGNORECASE)
 _BLOCK = 2**22
 
 
@@ -101,10 +102,10 @@ class Opener:
         else:
             if not os.path.lexists(name) and (split := _split_sheet(name)):
                 name, sheet = split
-            data = self._file(name)
+            data = self.read_file(name)
         if data.startswith(b"\x1f\x8b"):
             data = _gunzip(data, name)
-        return self._parse(data, name, roles, sheet)
+        return self.parse(data, name, roles, sheet)
 
     def _standard_input(self) -> bytes:
         if self._input is not None:
@@ -115,7 +116,7 @@ class Opener:
         self._input = _read(binary, "standard input") if binary else sys.stdin.read().encode()
         return self._input
 
-    def _file(self, name: str) -> bytes:
+    def read_file(self, name: str) -> bytes:
         try:
             with Path(name).open("rb") as file:
                 check_size(name, os.fstat(file.fileno()).st_size)
@@ -131,7 +132,7 @@ class Opener:
                 raise
             raise InputError(f"{quoted(name)} is not a valid file name") from None
 
-    def _parse(self, data: bytes, name: str, roles: Sequence[Role], sheet: str | int | None) -> Table:
+    def parse(self, data: bytes, name: str, roles: Sequence[Role], sheet: str | int | None = None) -> Table:
         if not data or data.isspace():
             raise InputError(f"{name} is empty")
         for start, cause in _UNREADABLE.items():
@@ -189,6 +190,8 @@ def _text_format(data: bytes, name: str) -> str:
     by_suffix = _BY_SUFFIX.get(Path(name.lower().removesuffix(".gz")).suffix)
     if _JSON.match(data):
         return "jsonl" if by_suffix == "jsonl" else "json"
+    if _HTML.match(data):
+        raise InputError(f"{name} is a web page; open it in a spreadsheet, and save it as .xlsx or CSV")
     if _XML.match(data):
         return "junit"
     return by_suffix or ("swf" if is_trace(data) else "csv")

@@ -7,7 +7,8 @@ from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, Shee
 
 from upmatch.formats.columns.roles import Role
 from upmatch.formats.columns.wording import listed, quoted
-from upmatch.formats.parsers.grid import Batch, build_table, find_heading, take_head
+from upmatch.formats.parsers.grid import Batch, build_table, take_head
+from upmatch.formats.parsers.heading import find_heading
 from upmatch.formats.parsers.packages import REFUSED, prepare_package
 from upmatch.formats.parsers.table import Table, to_cell
 from upmatch.model.errors import InputError
