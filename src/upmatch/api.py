@@ -2,6 +2,7 @@
 
 import importlib
 import math
+import numbers
 from collections.abc import Callable, Hashable, Iterable, Mapping
 from fractions import Fraction
 from typing import Any, Literal, TypedDict, Unpack, get_args, overload
@@ -10,6 +11,7 @@ from upmatch.model.answer import Answer, make_plan
 from upmatch.model.control import DEFAULT_SEED, Control, Progress
 from upmatch.model.errors import InfeasibleError, InputError
 from upmatch.model.instance import Instance, make_instance
+from upmatch.model.integers import nearest_float
 from upmatch.model.limits import to_limits
 from upmatch.model.numbers import Number, to_amount, to_count
 from upmatch.model.plans import Interrupted, Plan, SchedulePlan
@@ -97,9 +99,9 @@ def make_control(
     """Check a caller's options, and start the clock."""
     if progress is not None and not callable(progress):
         raise InputError(f"progress must be a function, not {type(progress).__name__}")
-    unlimited = time_limit is None or time_limit == math.inf
+    unlimited = time_limit is None or (isinstance(time_limit, numbers.Real) and time_limit == math.inf)
     return Control(
-        time_limit=math.inf if unlimited else float(to_amount(time_limit, "time_limit")),
+        time_limit=math.inf if unlimited else nearest_float(to_amount(time_limit, "time_limit")),
         gap=float(min(to_amount(gap, "gap"), Fraction(2))),
         seed=DEFAULT_SEED if seed is None else to_count(seed, "seed"),
         progress=progress,

@@ -1,7 +1,7 @@
 """A plan beside the simple rules that it replaces, and beside the caller's own choice."""
 
 import itertools
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Literal
@@ -14,7 +14,7 @@ from upmatch.analysis.tokens import largest
 from upmatch.analysis.words import count_of, show_number
 from upmatch.model.answer import plain_numbers
 from upmatch.model.errors import InfeasibleError
-from upmatch.model.frozen import Frozen
+from upmatch.model.frozen import Frozen, FrozenMapping
 from upmatch.model.instance import Instance
 from upmatch.model.integers import Indices, Integers, exact_sum, nearest_float
 from upmatch.model.plans import Plan, no_indices
@@ -45,21 +45,12 @@ class Alternative(Frozen):
         return f"Alternative(total={self.total}, upgrades={len(self.upgraded)}{missed}{broken})"
 
 
-class Comparison(Mapping[Rule, Alternative]):
+class Comparison(FrozenMapping[Rule, Alternative]):
     """The alternatives by name. `left_out` says why any other one is absent."""
 
     def __init__(self, alternatives: dict[Rule, Alternative], left_out: dict[Rule, str]) -> None:
-        self._alternatives = alternatives
+        super().__init__(alternatives)
         self.left_out = left_out
-
-    def __getitem__(self, rule: Rule) -> Alternative:
-        return self._alternatives[rule]
-
-    def __iter__(self) -> Iterator[Rule]:
-        return iter(self._alternatives)
-
-    def __len__(self) -> int:
-        return len(self._alternatives)
 
     def __repr__(self) -> str:
         return f"Comparison({', '.join(f'{rule}={other.total}' for rule, other in self.items())})"

@@ -1,7 +1,6 @@
 """The optimal total for every number of upgrades, or for some with proved envelopes between."""
 
 import math
-import numbers
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -115,10 +114,11 @@ class Curve(Frozen):
     def _envelope(
         self, upgrades: int | ArrayLike, bound: Callable[[Indices, Indices], Integers], outwards: float
     ) -> Any:
-        asked = np.asarray(upgrades)
-        if asked.size and (asked.dtype.kind not in "iu" or asked.min() < 0):
-            raise InputError("upgrades must be whole numbers, 0 or more")
-        counts = np.minimum(asked.ravel().astype(np.int64), self.upgrades[-1])
+        asked, most = np.asarray(upgrades), int(self.upgrades[-1])
+        if asked.dtype.kind != "i" or asked.min(initial=0) < 0:
+            checked = [min(to_count(count, "upgrades"), most) for count in asked.ravel().tolist()]
+            asked = np.reshape(checked, asked.shape)
+        counts = np.minimum(asked.ravel().astype(np.int64), most)
         step = np.searchsorted(self.upgrades, counts, side="right") - 1
         between = self.upgrades[step] != counts
         values = self.totals[step]
@@ -177,7 +177,7 @@ def curve(
 def _check_points(points: int | Iterable[int] | None, suppliers: int) -> int | list[int] | None:
     if points is None:
         return None
-    if isinstance(points, numbers.Number) or not isinstance(points, Iterable):
+    if isinstance(points, str) or not np.iterable(points):
         count = to_count(points, "points", least=2)
         return None if count > suppliers else count
     return [min(to_count(count, f"points[{i}]"), suppliers) for i, count in enumerate(points)]

@@ -28,6 +28,13 @@ class Answer:
     upgrade_order: Indices | None = None
 
 
+def count_certificate(instance: Instance, values: Column, price: Fraction) -> Certificate:
+    """A certificate that puts `price` on the tighter of the two limits on upgraded suppliers."""
+    if instance.supplier_upgrades < instance.upgrades:
+        return Certificate(values=values, supplier_price=price)
+    return Certificate(values=values, price=price)
+
+
 def make_plan(problem: Problem, limits: Limits, instance: Instance, answer: Answer, method: str) -> Plan:
     """The total is computed here, exactly, and the status follows from it: no method claims either."""
     schedule: dict[str, Any] = {}
@@ -38,8 +45,10 @@ def make_plan(problem: Problem, limits: Limits, instance: Instance, answer: Answ
         total = schedule.pop("total") + instance.charge * len(answer.upgraded) * instance.unit
     else:
         total = instance.total(answer.supplier_of, answer.upgraded, answer.upgraded_customers) * instance.unit
-    # Totals are whole multiples of the unit, so a bound may be rounded up to one.
-    bound = min(math.ceil(answer.bound) * instance.unit, total)
+    # Totals are whole multiples of the unit, so a bound may be rounded up to one. Under rounded slots
+    # the unit is only this solver's, and a verifier need not share it.
+    on_grid = instance.slots is None or instance.slots.exact
+    bound = min((math.ceil(answer.bound) if on_grid else answer.bound) * instance.unit, total)
     shown_total, shown_bound = plain_numbers(problem, limits, total, bound)
     return (SchedulePlan if schedule else Plan)(
         problem=problem,  # type: ignore[arg-type]

@@ -1,8 +1,12 @@
-"""What frozen dataclasses lack when their fields are arrays."""
+"""What frozen dataclasses lack when their fields are arrays or mappings."""
 
-from typing import Any
+from collections.abc import Iterator, Mapping
+from typing import Any, TypeVar
 
 import numpy as np
+
+Key = TypeVar("Key")
+Value = TypeVar("Value")
 
 
 class Frozen:
@@ -33,6 +37,28 @@ class Frozen:
         return hash(
             (type(self), *(value.shape for value in vars(self).values() if isinstance(value, np.ndarray)))
         )
+
+
+class FrozenMapping(Mapping[Key, Value]):
+    """A read-only mapping that, unlike `MappingProxyType`, pickles and hashes."""
+
+    def __init__(self, entries: Mapping[Key, Value]) -> None:
+        self._entries = dict(entries)
+
+    def __getitem__(self, key: Key) -> Value:
+        return self._entries[key]
+
+    def __iter__(self) -> Iterator[Key]:
+        return iter(self._entries)
+
+    def __len__(self) -> int:
+        return len(self._entries)
+
+    def __hash__(self) -> int:
+        return hash(frozenset(self._entries.items()))
+
+    def __repr__(self) -> str:
+        return repr(self._entries)
 
 
 def _same(left: Any, right: Any) -> bool:

@@ -25,6 +25,13 @@ def bits(values: Integers) -> int:
     return max(int(values.max(initial=0)), -int(values.min(initial=0))).bit_length()
 
 
+def holds_integers(values: object) -> bool:
+    """Whether this is an array of NumPy's or Python's integers."""
+    if not isinstance(values, np.ndarray):
+        return False
+    return set(map(type, values.flat)) <= {int} if values.dtype == object else values.dtype.kind in "iu"
+
+
 def narrowest(values: Integers) -> Integers:
     """The same integers, as int64 where that is safe."""
     return values.astype(np.int64 if bits(values) <= NARROW_BITS else object, copy=False)

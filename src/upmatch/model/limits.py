@@ -1,34 +1,13 @@
 """The limits under which a plan is made."""
 
-from collections.abc import Hashable, Iterator, Mapping
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 
 from upmatch.model.errors import InputError
+from upmatch.model.frozen import FrozenMapping
 from upmatch.model.numbers import Number, to_amount, to_count
 from upmatch.model.problems import Assignment, Problem
-
-
-class _GroupLimits(Mapping[Hashable, int]):
-    """A read-only mapping that, unlike `MappingProxyType`, pickles and hashes."""
-
-    def __init__(self, limits: dict[Hashable, int]) -> None:
-        self._limits = limits
-
-    def __getitem__(self, label: Hashable) -> int:
-        return self._limits[label]
-
-    def __iter__(self) -> Iterator[Hashable]:
-        return iter(self._limits)
-
-    def __len__(self) -> int:
-        return len(self._limits)
-
-    def __hash__(self) -> int:
-        return hash(frozenset(self._limits.items()))
-
-    def __repr__(self) -> str:
-        return repr(self._limits)
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -78,7 +57,7 @@ def _optional_count(value: int | None, name: str) -> int | None:
     return None if value is None else to_count(value, name)
 
 
-def _to_group_limits(problem: Problem, limits: Mapping[Hashable, int]) -> _GroupLimits:
+def _to_group_limits(problem: Problem, limits: Mapping[Hashable, int]) -> Mapping[Hashable, int]:
     if not isinstance(limits, Mapping):
         raise InputError(f"group_upgrades must map labels to limits, not be a {type(limits).__name__}")
     if problem.group is None:
@@ -88,6 +67,6 @@ def _to_group_limits(problem: Problem, limits: Mapping[Hashable, int]) -> _Group
         if label not in labels:
             known = ", ".join(map(repr, list(labels)[:10])) + ", ..." * (len(labels) > 10)
             raise InputError(f"group_upgrades names the unknown group {label!r}; the groups are {known}")
-    return _GroupLimits(
+    return FrozenMapping(
         {labels[label]: to_count(n, f"group_upgrades[{label!r}]") for label, n in limits.items()}
     )

@@ -3,7 +3,7 @@
 import math
 import numbers
 import reprlib
-from collections.abc import Iterable, Mapping, Set
+from collections.abc import Iterable
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any, TypeAlias
@@ -11,9 +11,10 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from upmatch.model.arrays import place, to_array
 from upmatch.model.column import Column
 from upmatch.model.errors import InputError
-from upmatch.model.integers import NARROW_BITS, Floats, Mask, narrowest
+from upmatch.model.integers import NARROW_BITS, Floats, Mask, holds_integers, multiply, narrowest
 
 Number: TypeAlias = int | float | Decimal | Fraction | np.integer[Any] | np.floating[Any]
 Numbers: TypeAlias = Column | Iterable[Number] | ArrayLike
@@ -53,24 +54,28 @@ def to_count(value: object, name: str, *, least: int = 0) -> int:
     return int(count)
 
 
-def to_column(values: Numbers, name: str, *, typed: bool = False) -> Column:
-    """A private, exact copy of a list of numbers that are zero or more."""
-    array = values.integers if isinstance(values, Column) else _to_array(values, name)
+def to_column(values: Numbers, name: str, *, typed: bool = False, positive: bool = False) -> Column:
+    """A private, exact copy of a list of numbers that are zero or more, or else `positive`."""
+    given = _own_copy(values, name) if isinstance(values, Column) else None
+    array = to_array(values, name) if given is None else given.integers
     if array.ndim != 1:
         raise InputError(f"{name} must be one column of numbers, but has shape {array.shape}")
-    column = values if isinstance(values, Column) else _exact(array, name, typed)
-    if column.integers.min(initial=0) < 0:
-        row = int(np.argmax(column.integers < 0))
-        shown = column[row] if isinstance(values, Column) else array[row]
-        raise InputError(f"{name}[{row}] must be zero or more, not {shown}")
+    column = _exact(array, name, typed) if given is None else given
+    if column.integers.min(initial=int(positive)) < positive:
+        row = int(np.argmax(column.integers < int(positive)))
+        shown = array[row] if given is None else column[row]
+        raise InputError(
+            f"{name}[{row}] must be {'more than zero' if positive else 'zero or more'}, not {shown}"
+        )
     return column
 
 
 def to_matrix(values: Numbers | Iterable[Numbers], name: str) -> tuple[Column, Mask]:
     """A table of numbers of any sign, and where it is finite. An `inf` is stored as zero."""
-    if isinstance(values, Column):
-        return values, np.ones(values.integers.shape, dtype=bool)
-    array = _to_array(values, name)
+    given = _own_copy(values, name) if isinstance(values, Column) else None
+    if given is not None and given.integers.ndim == 2:
+        return given, np.ones(given.integers.shape, dtype=bool)
+    array = to_array(values, name)
     if array.shape == (0,):
         array = array.reshape(0, 0)
     if array.ndim != 2:
@@ -85,34 +90,18 @@ def _is_infinity(value: object) -> bool:
     return isinstance(value, float | np.floating | Decimal) and str(value) in ("inf", "Infinity")
 
 
-def _to_array(values: Any, name: str) -> NDArray[Any]:
-    """An array that holds each value unchanged: NumPy alone would round a mix of types to floats."""
-    if isinstance(values, str | bytes | Mapping | Set) or not (
-        isinstance(values, Iterable) or hasattr(values, "__array__")
-    ):
-        raise InputError(f"{name} must be a list or an array of numbers, not {type(values).__name__}")
-    if isinstance(values, np.ma.MaskedArray) and np.ma.is_masked(values):
-        raise InputError(f"{_place(name, values.shape, int(np.argmax(values.mask)))} is masked")
-    if hasattr(values, "dtypes") and hasattr(values, "columns") and len(set(map(str, values.dtypes))) > 1:
-        values = list(zip(*(values[label].to_list() for label in values.columns), strict=True))
-    elif hasattr(values, "to_list") and str(getattr(values, "dtype", "")).startswith(
-        ("Decimal", "Int128", "UInt128")
-    ):
-        values = values.to_list()
-    if hasattr(values, "__array__"):
-        return np.asarray(values)
-    try:
-        array = np.array(list(values), dtype=object)
-    except ValueError:
-        raise InputError(f"{name} has rows of different lengths") from None
-    kinds = set(map(type, array.flat))
-    if kinds <= {int}:
-        return narrowest(array)
-    return array.astype(np.float64) if kinds == {float} else array
-
-
-def _place(name: str, shape: tuple[int, ...], flat_index: int) -> str:
-    return f"{name}[{', '.join(str(i) for i in np.unravel_index(flat_index, shape))}]"
+def _own_copy(column: Column, name: str) -> Column:
+    """Anyone can build a `Column`, so it is checked too. Whole numbers get the unit 1."""
+    integers, unit = column.integers, column.unit
+    if not (holds_integers(integers) and isinstance(unit, int | Fraction) and unit > 0):
+        raise InputError(f"{name} is a Column, which needs an array of integers and a Fraction above zero")
+    column = Column(np.array(narrowest(integers), order="C"), Fraction(unit), column.whole)
+    if not column.whole or unit == 1:
+        return column
+    scaled = multiply(column.integers, unit.numerator).astype(object)
+    if (scaled % unit.denominator).any():
+        return Column(column.integers, column.unit)
+    return Column(narrowest(scaled // unit.denominator), whole=True)
 
 
 def _exact(array: NDArray[Any], name: str, typed: bool) -> Column:
@@ -164,7 +153,7 @@ def _from_objects(array: NDArray[Any], name: str, typed: bool) -> Column:
         for value in array.flat:
             exact.append(to_number(value, "", typed=typed))
     except InputError as error:
-        raise InputError(f"{_place(name, array.shape, len(exact))}{error}") from None
+        raise InputError(f"{place(name, array.shape, len(exact))}{error}") from None
     denominator = 1
     for other in {value.denominator for value in exact}:
         denominator = math.lcm(denominator, other)

@@ -5,8 +5,6 @@ from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
 from typing import TypeAlias
 
-import numpy as np
-
 from upmatch.model.column import Column, align
 from upmatch.model.errors import InputError, UpgradeWarning
 from upmatch.model.frozen import Frozen
@@ -241,11 +239,9 @@ def _before_and_after(before: Numbers, after: Numbers, name: str, rows: str) -> 
 
 
 def _to_speeds(values: Numbers) -> Column:
-    speeds = to_column(values, "speeds", typed=True)
+    speeds = to_column(values, "speeds", typed=True, positive=True)
     if len(speeds) == 0:
         raise InputError("speeds must list at least one machine")
-    if not speeds.integers.all():
-        raise InputError(f"speeds[{np.argmin(speeds.integers)}] must be more than zero")
     return speeds
 
 

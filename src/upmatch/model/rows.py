@@ -1,12 +1,13 @@
 """Checks of the arguments that are not numbers: names, group labels, indices and pairs."""
 
 import reprlib
-from collections.abc import Hashable, Iterable, Sized
+from collections.abc import Hashable, Iterable, Set, Sized
 from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from upmatch.model.arrays import NOT_ROWS, check_unmasked
 from upmatch.model.errors import InputError
 from upmatch.model.integers import Indices
 
@@ -67,8 +68,10 @@ def to_pairs(values: Pairs | None, name: str, suppliers: int, customers: int) ->
 
 
 def _to_list(values: Any, name: str) -> list[Any]:
-    if isinstance(values, str | bytes) or not isinstance(values, Iterable):
+    if isinstance(values, NOT_ROWS) or not isinstance(values, Iterable):
         raise InputError(f"{name} must be a list, not {type(values).__name__}")
+    if len(shape := getattr(values, "shape", (0,))) != 1:
+        raise InputError(f"{name} must be one column, but has shape {shape}")
     for method in ("to_pylist", "tolist"):
         if hasattr(values, method):
             return list(getattr(values, method)())
@@ -76,13 +79,15 @@ def _to_list(values: Any, name: str) -> list[Any]:
 
 
 def _to_index_array(values: Any, name: str) -> Indices:
-    listed = values if hasattr(values, "__array__") else _to_list(values, name)
+    check_unmasked(values, name)
+    if not hasattr(values, "__array__"):
+        values = list(values) if isinstance(values, Set) else _to_list(values, name)
     try:
-        array = np.asarray(listed)
+        array = np.asarray(values)
     except ValueError:
         raise InputError(f"{name} has rows of different lengths") from None
     if array.size and array.dtype.kind not in "iu":
-        raise InputError(f"{name} must hold indices, which are whole numbers from 0: {reprlib.repr(listed)}")
+        raise InputError(f"{name} must hold indices, which are whole numbers from 0: {reprlib.repr(values)}")
     return array.astype(np.int64)
 
 

@@ -5,6 +5,7 @@ values of all customers and taking them off again changes nothing, and adding pr
 adds nothing positive. What is left is a sum over suppliers, each at least its cheapest choice.
 """
 
+import functools
 import itertools
 import math
 from bisect import bisect_left
@@ -13,6 +14,7 @@ from collections.abc import Callable, Iterable
 from fractions import Fraction
 
 from upmatch.model.errors import VerificationError
+from upmatch.model.integers import holds_integers
 from upmatch.model.limits import Limits
 from upmatch.model.plans import Certificate
 from upmatch.model.problems import Problem
@@ -20,9 +22,16 @@ from upmatch.proof.terms import Terms
 
 
 def certified_bound(problem: Problem, terms: Terms, limits: Limits, certificate: Certificate) -> Fraction:
-    if certificate.values.integers.shape != (terms.customers,):
-        raise VerificationError(f"the certificate needs one value for each of {terms.customers} customers")
+    given = certificate.values
+    if not holds_integers(given.integers) or given.integers.shape != (terms.customers,):
+        raise VerificationError(
+            f"the certificate needs one exact value for each of {terms.customers} customers"
+        )
     priced = _priced_limits(problem, terms, limits, certificate)
+    if not all(
+        isinstance(amount, int | Fraction) for amount in (given.unit, *(price for price, _ in priced))
+    ):
+        raise VerificationError("the certificate has a number that is not an int or a Fraction")
     if any(price < 0 for price, _ in priced):
         raise VerificationError("the certificate has a negative price")
 
@@ -47,14 +56,13 @@ def certified_bound(problem: Problem, terms: Terms, limits: Limits, certificate:
     value_unit = int(certificate.values.unit * scale)
     values = [value * value_unit for value in certificate.values.integers.tolist()]
 
-    complete = not (terms.is_matrix or terms.forbidden or terms.allowed is not None)
-    cheapest = _cheapest_by_envelope if complete else _cheapest_by_pairs
+    cheapest = _cheapest_by_pairs if terms.is_matrix or terms.allowed is not None else _cheapest_by_envelope
     choices = cheapest(terms, int(terms.unit * scale), values, fees, customer_fee)
     bound = Fraction(choices + sum(values), scale) - sum(price * limit for price, limit in priced)
 
-    # Every total is a whole multiple of this step, so none lies between the bound and the next one.
+    # Every total under these terms is a whole multiple of this step, so the bound rounds up to one.
     step = Fraction(math.gcd(int(terms.unit * scale), int(charge * scale)), scale)
-    return bound if terms.rounded else math.ceil(bound / step) * step
+    return math.ceil(bound / step) * step
 
 
 def _priced_limits(
@@ -100,12 +108,33 @@ def _cheapest_by_pairs(terms: Terms, unit: int, values: list[int], fees: list[in
 def _cheapest_by_envelope(
     terms: Terms, unit: int, values: list[int], fees: list[int], customer_fee: int
 ) -> int:
-    """The same sum in O(n log n): each customer is a line in the supplier's cost."""
-    lines = [(0, 0)]  # staying idle
-    for upgraded, demands in enumerate(terms.demand):
-        lines += ((d * unit, customer_fee * upgraded - v) for d, v in zip(demands, values, strict=True))
-    lowest = _lower_envelope(lines)
-    return sum(min(lowest(c or 0), lowest(b or 0) + fee) for c, b, fee in zip(*terms.cost, fees, strict=True))
+    """The same sum without trying each pair: a customer is a line in the supplier's cost."""
+
+    @functools.cache
+    def envelope(begin: int, end: int) -> Callable[[int], int]:
+        lines = [(0, 0)]  # staying idle
+        for upgraded, demands in enumerate(terms.demand):
+            lines += ((demands[j] * unit, customer_fee * upgraded - values[j]) for j in range(begin, end))
+        return _lower_envelope(lines)
+
+    def lowest(cost: int, barred: list[int], begin: int, end: int) -> int:
+        """Over the customers from `begin` up to `end`, halved until none is barred or all are."""
+        if not barred:
+            return envelope(begin, end)(cost)
+        if len(barred) == end - begin:
+            return 0
+        middle = (begin + end) // 2
+        cut = bisect_left(barred, middle)
+        return min(lowest(cost, barred[:cut], begin, middle), lowest(cost, barred[cut:], middle, end))
+
+    barred_for: dict[int, list[int]] = {}
+    for supplier, customer in sorted(terms.forbidden):
+        barred_for.setdefault(supplier, []).append(customer)
+    total = 0
+    for supplier, (cost, upgraded_cost, fee) in enumerate(zip(*terms.cost, fees, strict=True)):
+        among = barred_for.get(supplier, []), 0, terms.customers
+        total += min(lowest(cost or 0, *among), lowest(upgraded_cost or 0, *among) + fee)
+    return total
 
 
 def _lower_envelope(lines: Iterable[tuple[int, int]]) -> Callable[[int], int]:

@@ -41,6 +41,12 @@ def verify(problem: Problem, plan: Plan) -> Verification:
     check_problem(problem)
     if not isinstance(plan, Plan):
         raise InputError(f"plan must be a Plan, not {type(plan).__name__}")
+    charge = plan.limits.charge or 0
+    _require(
+        all(isinstance(number, int | Fraction) for number in (plan.exact_total, plan.exact_bound, charge)),
+        "exact_total, exact_bound and the charge must be ints or Fractions",
+    )
+    _require(charge >= 0, "the plan has a negative charge")
     terms = read_terms(problem)
     upgraded = set(_distinct(plan.upgraded, terms.suppliers, "upgraded", "supplier"))
     upgradable_customers = terms.customers * (len(terms.demand) - 1)
@@ -53,14 +59,12 @@ def verify(problem: Problem, plan: Plan) -> Verification:
     if isinstance(problem, Scheduling):
         by_slots, total = total, _schedule_total(problem, terms, plan, upgraded)
         _require(terms.rounded or by_slots == total, "supplier_of does not describe the plan's schedule")
-    total += (plan.limits.charge or 0) * (len(upgraded) + len(customers))
-    _require(
-        plan.exact_total == total,
-        f"the plan claims a total of {_show(plan.exact_total)}, but costs {_show(total)}",
-    )
-    _require(
-        _is_rounded(plan.total, total), f"the plan claims a total of {plan.total}, but costs {_show(total)}"
-    )
+    total += charge * (len(upgraded) + len(customers))
+    for claim, holds in (
+        (plan.exact_total, plan.exact_total == total),
+        (plan.total, _is_rounded(plan.total, total)),
+    ):
+        _require(holds, f"the plan claims a total of {_show(claim)}, but costs {_show(total)}")
     return _check_proof(problem, terms, plan, total)
 
 
@@ -80,7 +84,9 @@ def _is_rounded(shown: float, exact: Fraction) -> bool:
     return shown == (exact if isinstance(shown, int) else _ratio(exact.numerator, exact.denominator))
 
 
-def _show(number: Fraction) -> str:
+def _show(number: float | Fraction) -> str:
+    if not isinstance(number, int | Fraction):
+        return str(number)
     short = max(abs(number.numerator), number.denominator) < 10**60
     return str(number) if short else f"about {_ratio(number.numerator, number.denominator)}"
 
@@ -119,7 +125,8 @@ def _check_limits(problem: Problem, plan: Plan, upgraded: set[int], customers: i
         counts = Counter(problem.group[i] for i in upgraded)
         uses += ((f"group_upgrades[{g!r}]", counts[g], most) for g, most in limits.group_upgrades.items())
     for name, used, limit in uses:
-        _require(limit is None or used <= limit, f"the plan uses {used} where the limit {name} is {limit}")
+        if limit is not None and not used <= limit:
+            raise VerificationError(f"the plan uses {_show(used)} where the limit {name} is {_show(limit)}")
 
 
 def _assignment_total(terms: Terms, plan: Plan, upgraded: set[int], customers: set[int]) -> Fraction:
@@ -185,7 +192,7 @@ def _check_proof(problem: Problem, terms: Terms, plan: Plan, total: Fraction) ->
     )
     _require(
         plan.bound <= claimed or (claimed == total and plan.bound == plan.total),
-        f"the bound {plan.bound} is above the exact bound {_show(claimed)}",
+        f"the bound {_show(plan.bound)} is above the exact bound {_show(claimed)}",
     )
     proved = (
         None if plan.certificate is None else certified_bound(problem, terms, plan.limits, plan.certificate)
@@ -197,4 +204,4 @@ def _check_proof(problem: Problem, terms: Terms, plan: Plan, total: Fraction) ->
             raise VerificationError("the plan claims an exact proof, but has no certificate")
         raise VerificationError(f"the certificate proves a bound of {_show(proved)}, not {_show(claimed)}")
     source = "HiGHS, within its tolerances" if plan.proof == Proof.HIGHS else "a randomised method"
-    return Verification(total, proved, (f"the bound {plan.bound} rests on {source}",))
+    return Verification(total, proved, (f"the bound {_show(plan.bound)} rests on {source}",))

@@ -13,7 +13,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from upmatch.model.answer import Answer
+from upmatch.model.answer import Answer, count_certificate
 from upmatch.model.column import Column
 from upmatch.model.control import Control
 from upmatch.model.errors import InputError
@@ -137,10 +137,7 @@ class Search:
     def _offer_bound(self, bound: Fraction, price: Fraction, values: Column) -> None:
         if bound >= self.answer.bound:
             self.values = values
-            if self.instance.supplier_upgrades < self.instance.upgrades:
-                certificate = Certificate(values=values, supplier_price=price)
-            else:
-                certificate = Certificate(values=values, price=price)
+            certificate = count_certificate(self.instance, values, price)
             self.control.best = self.answer = replace(
                 self.answer, bound=math.floor(bound), certificate=certificate
             )

@@ -13,7 +13,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from upmatch.model.answer import Answer
+from upmatch.model.answer import Answer, count_certificate
 from upmatch.model.column import Column
 from upmatch.model.control import Control
 from upmatch.model.instance import Instance
@@ -133,13 +133,9 @@ def _bound(instance: Instance, line: Line, proof: Point) -> tuple[Fraction, Frac
 
 def _answer(instance: Instance, line: Line, upgraded: Mask, proof: Point) -> Answer:
     bound, price = _bound(instance, line, proof)
-    if instance.count_limit == instance.upgrades:
-        certificate = Certificate(values=line.values(proof), price=price)
-    else:
-        certificate = Certificate(values=line.values(proof), supplier_price=price)
     return Answer(
         upgraded=np.flatnonzero(upgraded),
         supplier_of=line.kernel.assign(upgraded),
         bound=bound,
-        certificate=certificate,
+        certificate=count_certificate(instance, line.values(proof), price),
     )
