@@ -1,0 +1,104 @@
+"""How a run of `flow` is steered: time limits, Ctrl-C, progress and threads."""
+
+import signal
+import sys
+import threading
+
+import numpy as np
+import pytest
+
+import upmatch as um
+from benchmarks.instances import instance
+from tests.clock import expire_after
+from upmatch.model import control
+from upmatch.model.instance import make_instance
+from upmatch.solvers.line import Line
+
+
+@pytest.fixture(scope="module")
+def large():
+    return um.Assignment(*instance("half", "random", 50_000))
+
+
+@pytest.fixture
+def every_report(monkeypatch):
+    monkeypatch.setattr(control, "_SECONDS_BETWEEN_REPORTS", 0)
+
+
+@pytest.mark.parametrize("charge", [None, 10**14, 12345.5])
+@pytest.mark.parametrize("costs", ["independent", "ties", "float_half"])
+def test_a_run_cut_short_at_any_step_has_a_plan_and_a_true_bound(monkeypatch, costs, charge):
+    problem = um.Assignment(*instance(costs, "random", 300))
+    best = um.solve(problem, 61, charge=charge)
+    for looks in (0, 1, 2, 3, 5, 8, 13, 21, 34, 10**6):
+        expire_after(monkeypatch, looks)
+        plan = um.solve(problem, 61, charge=charge)
+        assert plan.exact_bound <= um.verify(problem, plan).bound <= best.exact_total <= plan.exact_total
+        assert (plan.status == "optimal") == (plan.exact_bound == plan.exact_total)
+    assert plan == best
+
+
+def test_no_time_at_all_still_gives_most_of_the_saving(large):
+    plan, best, none = um.solve(large, 10_000, time_limit=0), um.solve(large, 10_000), um.total_of(large, [])
+    assert plan.status == "feasible"
+    assert plan.bound < best.total < plan.total < (none + best.total) / 2
+    assert f"bound={plan.bound}" in repr(plan)
+
+
+@pytest.mark.usefixtures("every_report")
+def test_progress_comes_on_the_callers_thread(large):
+    heard = []
+    plan = um.solve(large, 10_000, progress=lambda report: heard.append((threading.get_ident(), report)))
+    threads, reports = zip(*heard, strict=True)
+    assert set(threads) == {threading.get_ident()}
+    assert len(reports) > 3
+    assert [report.seconds for report in reports] == sorted(report.seconds for report in reports)
+    assert (reports[-1].done, reports[-1].bound) == (1, float(plan.total))
+
+
+@pytest.mark.usefixtures("every_report")
+@pytest.mark.parametrize("run", [lambda p, **given: um.solve(p, 10_000, **given), um.curve])
+def test_ctrl_c_stops_the_run_and_its_threads(large, run):
+    before, heard = set(threading.enumerate()), []
+
+    def press_ctrl_c(report):
+        heard.append(report)
+        if len(heard) == 20:
+            signal.raise_signal(signal.SIGINT)
+
+    with pytest.raises(KeyboardInterrupt):
+        run(large, progress=press_ctrl_c)
+    assert len(heard) == 20
+    assert set(threading.enumerate()) <= before
+
+
+def test_another_thread_runs_while_the_kernel_does(large):
+    line = Line(make_instance(large, um.Limits()))
+    coarse = line.at(10**14 + 1, level=1).solution
+    go, ran = threading.Lock(), []
+    go.acquire()
+    other = threading.Thread(target=lambda: ran.append(go.acquire()))
+    interval = sys.getswitchinterval()
+    sys.setswitchinterval(1000)  # so that the other thread runs only if this one lets go of the GIL
+    try:
+        other.start()
+        go.release()
+        for _ in range(200):
+            if not ran:
+                line.kernel.refine(coarse, lambda: None)
+        ran_meanwhile = bool(ran)
+    finally:
+        sys.setswitchinterval(interval)
+        other.join()
+    assert ran_meanwhile
+
+
+@pytest.mark.parametrize("costs", ["equal", "ties", "half"])
+def test_the_same_plan_on_every_run_with_one_thread_or_two(monkeypatch, costs):
+    count = 12_000
+    equal = np.full(count, 2), np.ones(count, dtype=int), np.ones(count, dtype=int)
+    problem = um.Assignment(*(equal if costs == "equal" else instance(costs, "few_values", count)))
+    first = um.solve(problem, 2345)
+    assert um.solve(problem, 2345, seed=7) == first
+    monkeypatch.setattr(Line, "side_by_side", lambda _, work, tasks: [work(t) for t in tasks[::-1]][::-1])
+    assert um.solve(problem, 2345) == first
