@@ -61,7 +61,7 @@ def test_a_schedule_speaks_of_jobs_and_keeps_the_unit(upmatch):
         ("schedule jobs.csv -k 9", "It uses 4 of the 9 upgrades allowed. One more would save nothing."),
         ("schedule jobs.csv -k 0", "Upgrade nothing, on 1 machine"),
         ("schedule jobs.csv --budget 55", "It spends 50 of the budget of 55."),
-        ("schedule jobs.csv --group-upgrades x=1,y=0", "Upgrades in each group: x 1 of 1, y 0 of 0."),
+        ("schedule jobs.csv --group-upgrades x=1,y=0", "Upgrades in each group: x (1 of 1), y (0 of 0)."),
         ("schedule jobs.csv --charge 4.5", "Charges make up 9 of the total, at 4.5 for each upgrade."),
         (f"{ASSIGN} -k 2 --method greedy", "Not proved optimal: no plan is below"),
     ],

@@ -67,7 +67,7 @@ def _refuse_dropped_files(arguments: Sequence[str], options: SolveOptions) -> No
             if option == "--upgraded-from" and following in options.jobs and following != options.jobs[0]:
                 raise InputError(
                     f"--upgraded-from takes one file, so {following} would be read as more jobs;"
-                    " repeat the option for each file, or give it a folder of JUnit reports"
+                    " repeat the option for each file, or give it a folder or a quoted pattern"
                 )
 
 

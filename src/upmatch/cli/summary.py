@@ -90,9 +90,9 @@ def _limits_used(plan: Plan, words: Words) -> Iterator[str]:
         yield f"It spends {show_number(spent, 12)} of the budget of {show_number(limits.budget, 12)}."
     if limits.group_upgrades and problem.group is not None:
         used = Counter(problem.group[row] for row in plan.upgraded.tolist())
-        groups = list(limits.group_upgrades.items())
+        groups = sorted(limits.group_upgrades.items(), key=lambda limit: -used[limit[0]])
         shown = [
-            f"{terminal.shorten(str(g), 24)} {used[g]:,} of {most:,}" for g, most in groups[:_MOST_GROUPS]
+            f"{terminal.shorten(str(g), 24)} ({used[g]:,} of {most:,})" for g, most in groups[:_MOST_GROUPS]
         ]
         more = f", and {count_of(len(groups) - len(shown), 'more group')}" * (len(groups) > len(shown))
         yield f"Upgrades in each group: {', '.join(shown)}{more}."

@@ -52,3 +52,11 @@ def test_column_options_reach_the_second_run():
 def test_runs_that_cannot_be_joined(second, cause):
     with pytest.raises(InputError, match=cause):
         join("job,time\na,8\n", second)
+
+
+def test_a_pattern_stands_for_its_files():
+    runs = {"old/1.csv": "a,8", "old/2.csv": "b,3", "new/1.csv": "b,1", "new/2.csv": "a,2"}
+    with files({name: f"job,time\n{row}\n" for name, row in runs.items()}):
+        assert jobs(read_scheduling("old/*.csv", upgraded_from="new/*")) == [("a", 8, 2), ("b", 3, 1)]
+        with pytest.raises(InputError, match="no such file"):
+            read_scheduling("old/*.xml", speedup=2)

@@ -80,6 +80,8 @@ CASES = {
     "deep JSON": (lambda: "[" * 10**7, "nested more than 100"),
     "many keys": (lambda: "".join(f'{{"time": 1, "k{n}": 1}}\n' for n in range(20000)), "16,384 columns"),
     "rows": (lambda: "time\n" + "1\n" * 21_000_000, "20,000,000 rows"),
+    "rows of JUnit": (lambda: "<testsuite>" + "<testcase/>" * 20_000_001, "20,000,000 rows"),
+    "rows of a JSON column": (lambda: '{"time": [' + "1," * 21_000_000 + "1]}", "20,000,000 rows"),
     "rows of Parquet": (long_parquet, "20,000,000 rows"),
     "columns": (lambda: "time" + ",x" * 20000 + "\n1\n", "16,384 columns"),
     "cells": (lambda: "time" + ",x" * 16000 + "\n" + "1\n" * 10**6, "200,000,000 cells"),

@@ -63,6 +63,8 @@ def _sample(table: Table, column: int) -> list[str]:
 
 
 def _absence(table: Table, role: Role) -> str:
+    if table.unit and role.name in _OTHER_WAYS and not role.header:
+        return f"{table.source} has the times of one run only; pass --speedup or --upgraded-from"
     named = [header for header in table.headers if not is_unnamed(header)]
     columns = f"its columns are {listed(named)}" if named else f"it has {len(table.headers)} unnamed columns"
     if table.header_number is not None and any(map(looks_numeric, named)):

@@ -14,13 +14,14 @@ from upmatch.formats.columns.roles import Role
 from upmatch.formats.columns.units import SECOND
 from upmatch.formats.columns.wording import listed, quoted
 from upmatch.formats.parsers.grid import build_table
-from upmatch.formats.parsers.limits import MAX_CELLS, MAX_DEPTH, check_shape, too_deep
+from upmatch.formats.parsers.limits import MAX_CELLS, MAX_DEPTH, MAX_ROWS, check_shape, too_deep
 from upmatch.formats.parsers.table import Table, from_one, to_cell
 from upmatch.formats.parsers.timings import TESTS_NOTE, UNTIMED_TESTS
 from upmatch.model.errors import InputError
 from upmatch.model.integers import Indices
 
 _NOT_STRUCTURE = bytes(code for code in range(256) if code not in b'[]{}"')
+_NOT_LISTING = bytes(code for code in range(256) if code not in b"[]{},")
 _BLOCK = 2**20
 
 
@@ -69,7 +70,10 @@ def _check_structure(data: bytes, source: str) -> None:
             raise too_deep(source)
         depth, quotes, opened = depths[-1], passed[-1], opened + int(opens.sum())
         check_shape(source, opened - MAX_DEPTH, 1)
-    if data.count(b",") > MAX_CELLS // 4:
+    commas = data.count(b",")
+    if commas > MAX_ROWS and b"," * MAX_ROWS in data.translate(None, _NOT_LISTING):
+        check_shape(source, commas, 1)
+    if commas > MAX_CELLS // 4:
         raise InputError(f"{source} has more than {MAX_CELLS // 4:,} values, which is the limit for JSON")
 
 

@@ -1,5 +1,6 @@
 """Open a path, standard input or a data frame, find its format, and hand it to its parser."""
 
+import glob
 import gzip
 import io
 import os
@@ -162,7 +163,7 @@ class Opener:
 
 
 def expand(sources: Source | Sequence[Source]) -> list[Source]:
-    """One source or several, as a list. A folder stands for the XML reports in it."""
+    """One source or several, as a list. A folder stands for its XML reports, and a pattern for its files."""
     found: list[Source] = []
     for source in sources if isinstance(sources, list | tuple) else [sources]:
         if isinstance(source, str | os.PathLike) and source != "-" and os.path.isdir(source):  # noqa: PTH112
@@ -172,6 +173,9 @@ def expand(sources: Source | Sequence[Source]) -> list[Source]:
                     f"{source} is a folder without JUnit reports (*.xml); name the files to read"
                 )
             found += reports
+        elif isinstance(source, str) and "*" in source and not os.path.lexists(source):
+            # Windows shells leave a pattern to the program.
+            found += sorted(glob.glob(source, recursive=True)) or [source]  # noqa: PTH207
         else:
             found.append(source)
     if not found:

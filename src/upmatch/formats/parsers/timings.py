@@ -35,6 +35,7 @@ _TRACE = re.compile(rb"(?:[ \t\r\n]*+;[^\r\n]*+)*+\s*+(?:-?[\d.]++[ \t]++){17}-?
 
 
 def read_junit(data: bytes, source: str) -> Table:
+    check_shape(source, data.count(b"<testcase"), 1)
     rows: list[tuple[str, ...]] = []
     skipped, failed = set(), set()
     # For each depth, the suite and the test that an element there is inside.
