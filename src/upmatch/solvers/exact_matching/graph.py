@@ -7,9 +7,9 @@ from scipy.optimize import linear_sum_assignment
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
-from upmatch.model.integers import Floats, Indices, Integers, Mask, bits, exact_sum, multiply, narrowest
-
-_FLOAT_BITS = 50  # sums below this are exact in SciPy's floats, with room to spare
+from upmatch.model.integers import Indices, Integers, Mask, bits, exact_sum, narrowest
+from upmatch.solvers.arithmetic import plus
+from upmatch.solvers.assignment import Matcher
 
 
 @dataclass(frozen=True)
@@ -54,26 +54,16 @@ class Graph:
         return usable
 
     def lightest(self, weight: Integers) -> Lightest:
-        """Exact for integers of any width. The graph must have a perfect matching.
-
-        Each round solves for the leading bits in floats and takes the potentials off. The matching
-        found then weighs less than `size` times the dropped part, so heavier edges can be clipped.
-        """
-        excess = narrowest(weight - weight.min()) if len(weight) else weight
-        clipped = excess
-        while True:
-            shift = max(0, bits(clipped) + self.size.bit_length() - _FLOAT_BITS)
-            table = np.full((self.size, self.size), np.inf)
-            np.minimum.at(table, (self.left, self.right), (clipped >> shift).astype(np.float64))
-            partner = linear_sum_assignment(table)[1]
-            of_left, of_right = _potentials(table, partner)
-            excess = narrowest(excess - multiply(of_left[self.left] + of_right[self.right], 1 << shift))
-            if shift == 0:
-                break
-            clipped = excess.copy()
-            clipped[excess > self.size << shift] = min(self.size << shift, int(excess.max()))
-        tight = np.flatnonzero((excess == 0) & (partner[self.left] == self.right))
-        edges = tight[np.unique(self.left[tight], return_index=True)[1]]
+        """Exact for integers of any width. The graph must have a perfect matching."""
+        if not self.size:
+            return Lightest(self.left, 0, weight)
+        pair = self.left * self.size + self.right
+        order = np.lexsort((weight, pair))
+        best = order[np.diff(pair[order], prepend=-1) > 0]  # of each set of parallel edges
+        matcher = Matcher(self.left[best], self.right[best], (self.size, self.size), poll=lambda: None)
+        matched, of_left, of_right = matcher.cheapest(weight[best], np.zeros(self.size, dtype=np.int64))
+        edges = best[np.sort(matched)]
+        excess = plus(weight, -plus(of_left[self.left], of_right[self.right]))
         return Lightest(edges, exact_sum(weight[edges]), excess)
 
     def levelled(self, weight: Integers) -> tuple[int, Integers]:
@@ -101,15 +91,3 @@ class Graph:
 def _components(count: int, tail: Indices, head: Indices) -> Indices:
     arcs = csr_array((np.ones(len(tail)), (tail, head)), shape=(count, count))
     return connected_components(arcs, connection="strong")[1].astype(np.int64)
-
-
-def _potentials(table: Floats, partner: Indices) -> tuple[Indices, Indices]:
-    """Duals of an optimal assignment, by Bellman–Ford over the columns."""
-    matched = table[np.arange(len(table)), partner]
-    of_right = np.zeros(len(table))
-    rows = np.arange(len(table))
-    while len(rows):
-        offered = (table[rows] + (of_right[partner[rows]] - matched[rows])[:, None]).min(axis=0)
-        rows = np.flatnonzero((offered < of_right)[partner])
-        of_right = np.minimum(of_right, offered)
-    return (matched - of_right[partner]).astype(np.int64), of_right.astype(np.int64)

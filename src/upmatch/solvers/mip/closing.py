@@ -56,7 +56,7 @@ class Closing:
     def _search(self, core: Core, room: int, effort: int, in_digits: bool) -> None:
         record, relaxed = self._record, self._relaxed
         self._add_limits(core, room)
-        options: dict[str, int | bool] = {}
+        options: dict[str, int | str] = {}
         if in_digits:
             core.program.add_cost_limit(room)
             options["mip_max_nodes"] = _NODES_WITH_DIGITS
@@ -87,7 +87,7 @@ class Closing:
             on_solution=take_point,
             on_bound=take_bound,
             stop=stop,
-            options=options,
+            options=core.program.options | options,
         )
         if solution.x is not None:
             take_point(solution.x)

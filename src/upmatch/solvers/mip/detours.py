@@ -4,8 +4,8 @@ import numpy as np
 
 from upmatch.model.instance import Instance, mask_of
 from upmatch.model.integers import Indices, Integers, Mask, multiply
+from upmatch.solvers.arithmetic import in_proportion, plus
 from upmatch.solvers.feasibility import largest_matching
-from upmatch.solvers.mip.arithmetic import in_proportion, plus
 from upmatch.solvers.mip.relaxation import Relaxed
 
 _SWAP_DISTANCES = (1, 1, 2, 2, 3, 4, 6, 9, 14, 21, 32, 48)

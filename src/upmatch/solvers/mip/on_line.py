@@ -16,9 +16,9 @@ from upmatch.model.control import Control
 from upmatch.model.instance import mask_of
 from upmatch.model.integers import Floats, Indices, Integers, Mask, exact_cumsum, exact_sum, multiply
 from upmatch.solvers import flow
+from upmatch.solvers.arithmetic import plus
 from upmatch.solvers.line import solve_priced
 from upmatch.solvers.margins import Margins
-from upmatch.solvers.mip.arithmetic import plus
 from upmatch.solvers.mip.program import Program
 from upmatch.solvers.mip.record import Record
 from upmatch.solvers.mip.relaxation import Choice, Core, Relaxed, make_choice
@@ -137,7 +137,7 @@ class OnLine:
                 cost = direction * plus(rise, -worth)
                 tokens[cost > room] = 0
                 edges = np.flatnonzero(tokens > done)
-                length = 1 if done < unit_steps else done // 2
+                length = 1 if done < unit_steps else (done + 1) // 2
                 steps = program.add_variables(cost[edges], np.minimum(length, tokens[edges] - done))
                 program.put(balance[edges], steps, -direction)
                 program.put(balance[edges + 1], steps, direction)

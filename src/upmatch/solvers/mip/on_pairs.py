@@ -10,8 +10,8 @@ import numpy as np
 
 from upmatch.model.column import Column
 from upmatch.model.integers import Floats, Indices, Integers, Mask, exact_sum, multiply, narrowest
-from upmatch.solvers.mip.arithmetic import integers, plus
-from upmatch.solvers.mip.matching import Graph
+from upmatch.solvers.arithmetic import integers, plus
+from upmatch.solvers.assignment import Matcher
 from upmatch.solvers.mip.program import Program
 from upmatch.solvers.mip.record import Record
 from upmatch.solvers.mip.relaxation import Choice, Core, Relaxed, make_choice
@@ -36,7 +36,7 @@ class _Ways:
         record.poll()
         self._first = np.flatnonzero(np.diff(supplier * instance.customers + customer, prepend=-1))
         shape = instance.suppliers, instance.customers
-        self._graph = Graph(supplier[self._first], customer[self._first], shape, record.poll)
+        self._matcher = Matcher(supplier[self._first], customer[self._first], shape, record.poll)
         # For each side, the item that each way upgrades, or one past the last item.
         none = record.rows.items
         self.items = [np.where(variables.upgraded, supplier, none)]
@@ -54,7 +54,7 @@ class _Ways:
         """The best choice, with the duals of the suppliers and of the customers."""
         costs = self.costs(fees, scale)
         least = np.minimum.reduceat(costs, self._first)
-        pair, potentials, values = self._graph.cheapest(least, guess)
+        pair, potentials, values = self._matcher.cheapest(least, guess)
         way = self._first[pair]
         while (dearer := costs[way] > least[pair]).any():
             way = way + dearer
@@ -131,7 +131,9 @@ class OnPairs:
         kept = np.flatnonzero(reduced <= reach)
 
         items = self._rows.items
-        free = np.setdiff1d(np.concatenate([item[kept] for item in ways.items]), [items])
+        # An earlier core may have ruled out ways of the relaxed choice, whose upgrades must then go.
+        involved = [np.flatnonzero(relaxed.choice.chosen), *(item[kept] for item in ways.items)]
+        free = np.setdiff1d(np.concatenate(involved), [items])
         program = Program()
         flips = program.add_variables(np.zeros(len(free), dtype=np.int64), 1, integer=True)
         used = program.add_variables(reduced[kept], 1, integer=True)

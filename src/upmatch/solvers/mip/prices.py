@@ -15,8 +15,8 @@ from fractions import Fraction
 import numpy as np
 
 from upmatch.model.integers import Floats, Integers, Mask, exact_cumsum, exact_sum, multiply, to_floats
+from upmatch.solvers.arithmetic import in_proportion, plus
 from upmatch.solvers.highs import Model, optimise
-from upmatch.solvers.mip.arithmetic import in_proportion, plus
 from upmatch.solvers.mip.record import Record
 from upmatch.solvers.mip.relaxation import Choice, Relaxation, Relaxed
 from upmatch.solvers.mip.rows import Prices, Rows

@@ -5,9 +5,9 @@ from fractions import Fraction
 
 import numpy as np
 
-from upmatch.model.integers import Indices, Integers, bits, narrowest, to_floats
+from upmatch.model.integers import Indices, Integers, bits, exact_sum, multiply, narrowest, to_floats
+from upmatch.solvers.arithmetic import integers
 from upmatch.solvers.highs import Model
-from upmatch.solvers.mip.arithmetic import integers
 
 # HiGHS takes anything within a millionth of a whole number as whole, so larger entries are split up.
 _DIGIT_BITS = 16
@@ -56,7 +56,15 @@ class Program:
         """`weight · variable ≤ limit`, exactly, where each unit left costs `price`, up to `room` in all.
 
         Long weights are added up digit by digit, with a whole carry from each row to the next.
+        Every bound stays near the entries in size: huge ones have misled HiGHS's presolve (HiGHS#3296).
         """
+        extremes = multiply(weight, self._upper[variable].astype(np.int64))
+        least_use, most_use = exact_sum(extremes[weight < 0]), exact_sum(extremes[weight > 0])
+        if limit > most_use:
+            always_left = self.add_variables(integers(min(price * (limit - most_use), 2 * room + 1)), 1)
+            self._lower[always_left] = 1
+        limit = max(least_use - 1, min(limit, most_use))
+        most_left = max(0, min(limit - least_use, room // price) if price else limit - least_use)
         sign, digits = np.where(weight < 0, -1, 1), np.abs(weight)
         places = max(1, -(-bits(weight) // _DIGIT_BITS))
         digit_bits = max(1, -(-bits(weight) // places))
@@ -65,10 +73,9 @@ class Program:
             top = place == places - 1
             digit, target = (digits, limit) if top else (digits % base, limit % base)
             entries = sign * digit.astype(np.int64)
-            row = self.add_equations(np.array([max(-(2**60), min(target, 2**60))]))
+            row = self.add_equations(np.array([target]))
             self.put(row, variable, entries)
-            most = min(room // price if price else math.inf, math.inf if top else base - 1, 2**60)
-            if most:
+            if most := most_left if top else min(most_left, base - 1):
                 self.put(row, self.add_variables(integers(price), float(most)), 1)
             if carry is not None:
                 self.put(row, carry, 1)
@@ -77,7 +84,7 @@ class Program:
                 carry = self.add_variables(integers(0), reach, integer=True)
                 self._lower[carry] = -reach
                 self.put(row, carry, -base)
-            digits, limit, price = digits // base, limit // base, price * base
+            digits, limit, most_left, price = digits // base, limit // base, most_left // base, price * base
 
     def add_cost_limit(self, room: int) -> None:
         """Rule out, exactly, every point that costs more than `room`."""
@@ -85,17 +92,32 @@ class Program:
         costly = np.flatnonzero(self.cost)
         self.add_limit(costly, narrowest(self.cost[costly]), room, 0, 0)
 
+    @property
+    def is_weighted(self) -> bool:
+        """Whether any entry is other than 1 or -1."""
+        return any(bits(entry) > 1 for _, _, entry in self._entries)
+
+    @property
+    def options(self) -> dict[str, int | str]:
+        """HiGHS's presolve multiplies a chain of carries out again, and may then call it infeasible."""
+        return {"presolve": "off"} if self.is_weighted else {}
+
     def model(self, unit: int) -> Model:
-        """For HiGHS, with costs in multiples of `unit`."""
+        """For HiGHS, with costs in multiples of `unit`. Solve it with `options`.
+
+        If every objective value is whole, HiGHS looks for one lower by 1 with no margin for rounding,
+        and has missed it under large weights. One more variable, continuous and in no row, prevents that.
+        """
         row, column, entry = map(np.concatenate, zip(*self._entries, strict=True))
+        spare = np.ones(int(self.is_weighted))
         return Model(
-            cost=to_floats(narrowest(self.cost), Fraction(1, unit)),
+            cost=np.r_[to_floats(narrowest(self.cost), Fraction(1, unit)), spare],
             row=row,
             column=column,
             entry=entry,
             row_lower=np.array(self._row_lower, dtype=np.float64),
             row_upper=np.array(self._row_upper, dtype=np.float64),
-            lower=self._lower,
-            upper=self._upper,
-            integer=self._integer,
+            lower=np.r_[self._lower, 0 * spare],
+            upper=np.r_[self._upper, spare],
+            integer=np.r_[self._integer, spare < 0],
         )

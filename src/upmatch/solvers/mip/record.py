@@ -16,13 +16,15 @@ from upmatch.model.plans import Certificate, Proof
 from upmatch.solvers.mip.relaxation import Choice, Relaxed, split
 from upmatch.solvers.mip.rows import Rows
 
+_SECONDS_FOR_A_FIRST_PLAN = 3.0
+
 
 class OutOfTimeError(Exception):
     """Unwinds the search when the time limit strikes."""
 
 
 class Record:
-    """Until there is a plan, `total` is more than any plan costs, and the clock does not count."""
+    """Until there is a plan, `total` is more than any plan costs, and the time limit has some grace."""
 
     def __init__(self, rows: Rows, control: Control) -> None:
         self.rows, self.instance, self.control = rows, rows.instance, control
@@ -46,9 +48,8 @@ class Record:
 
     @property
     def remaining(self) -> float:
-        if self.plan is None:
-            return math.inf
-        return max(0.0, self.control.started + self.control.time_limit + self.overtime - time.monotonic())
+        overtime = _SECONDS_FOR_A_FIRST_PLAN if self.plan is None else self.overtime
+        return max(0.0, self.control.started + self.control.time_limit + overtime - time.monotonic())
 
     def excess(self, relaxed: Relaxed) -> int:
         """That of the best plan."""

@@ -15,7 +15,7 @@ from upmatch.model.column import Column
 from upmatch.model.instance import Instance
 from upmatch.model.integers import NARROW_BITS, Indices, Integers, Mask, bits, exact_sum, multiply, narrowest
 from upmatch.model.plans import Certificate
-from upmatch.solvers.mip.arithmetic import plus
+from upmatch.solvers.arithmetic import plus
 
 Prices = Sequence[Fraction]  # one for each row
 

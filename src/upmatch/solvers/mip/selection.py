@@ -4,7 +4,7 @@ import numpy as np
 
 from upmatch.model.instance import Instance
 from upmatch.model.integers import Floats, Indices, Integers, Mask, exact_cumsum, multiply
-from upmatch.solvers.mip.arithmetic import in_proportion, plus
+from upmatch.solvers.arithmetic import in_proportion, plus
 from upmatch.solvers.mip.relaxation import Choice, make_choice
 from upmatch.solvers.mip.rows import Rows
 

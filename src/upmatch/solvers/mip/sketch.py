@@ -11,8 +11,8 @@ from fractions import Fraction
 import numpy as np
 
 from upmatch.model.integers import Floats, Integers
+from upmatch.solvers.arithmetic import clipped, integers
 from upmatch.solvers.highs import optimise
-from upmatch.solvers.mip.arithmetic import clipped, integers
 from upmatch.solvers.mip.record import Record
 from upmatch.solvers.mip.relaxation import Core, Relaxed
 

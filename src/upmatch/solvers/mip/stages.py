@@ -11,13 +11,13 @@ import numpy as np
 from upmatch.model.answer import Answer
 from upmatch.model.column import Column
 from upmatch.model.control import Control
-from upmatch.model.errors import InfeasibleError, InputError
+from upmatch.model.errors import InfeasibleError, InputError, UpmatchError
 from upmatch.model.instance import Instance, mask_of
 from upmatch.model.integers import Indices, bits, exact_sum
 from upmatch.model.plans import Certificate, no_indices
 from upmatch.solvers import flow, kernel
+from upmatch.solvers.arithmetic import plus
 from upmatch.solvers.highs import HighsError
-from upmatch.solvers.mip.arithmetic import plus
 from upmatch.solvers.mip.closing import Closing
 from upmatch.solvers.mip.detours import (
     Usable,
@@ -58,6 +58,8 @@ def solve(instance: Instance, control: Control) -> Answer:
         raise InfeasibleError(
             "some pairs can be used only with an upgrade, and the limits allow too few of those"
         )
+    if record.remaining == 0:
+        raise UpmatchError("the time limit ran out before any plan within the limits was found")
     raise HighsError("HiGHS could neither find a plan nor show that there is none")
 
 

@@ -15,16 +15,17 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
 from upmatch.model.integers import Floats, Indices, Integers, bits, exact_sum, multiply, narrowest
+from upmatch.solvers.arithmetic import clipped, plus
 from upmatch.solvers.feasibility import largest_matching
-from upmatch.solvers.mip.arithmetic import clipped, plus
 
 _EXACT_BITS = 51
 _DENSE_SHARE = 1 / 10
 _POOR_SHARE = 1 / 16  # of the unmatched rows, for one phase to match
 _POLL_SECONDS = 0.05
+_QUICK_SIZE = 200  # a table this small takes milliseconds, however sparse it is
 
 
-class Graph:
+class Matcher:
     """Edges sorted by supplier and then by customer, among which every customer can be served.
 
     With spare suppliers it is joined to its mirror image, each supplier by a free edge to its own
@@ -78,7 +79,7 @@ class Graph:
         self._poll()
         potentials = np.minimum.reduceat(reduced, self._first[:-1])
         reduced = plus(reduced, -potentials[self._row])
-        dense = len(cost) >= _DENSE_SHARE * self._size**2
+        dense = self._size <= _QUICK_SIZE or len(cost) >= _DENSE_SHARE * self._size**2
         while True:
             self._poll()
             shift = max(0, bits(reduced) + self._size.bit_length() - _EXACT_BITS)
@@ -100,7 +101,7 @@ class Graph:
         """SciPy's matching, then Bellman-Ford for the duals that it keeps to itself."""
         table = np.full((self._size, self._size), np.inf)
         table[self._row, self._column] = cost
-        column_of = self._assign(table)
+        column_of = linear_sum_assignment(table)[1] if self._size <= _QUICK_SIZE else self._assign(table)
         matched = table[np.arange(self._size), column_of]
         table = table[:, column_of]  # now each row is matched to the column of its own index
         values = np.zeros(self._size)

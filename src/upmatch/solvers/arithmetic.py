@@ -1,4 +1,4 @@
-"""Small steps on `Integers` that this method needs throughout."""
+"""Small steps on `Integers` that keep them exact, and as narrow as they can be."""
 
 import numpy as np
 
@@ -17,7 +17,8 @@ def integers(*values: int) -> Integers:
 
 
 def clipped(values: Integers, most: int) -> Integers:
-    return values if values.max(initial=most) <= most else narrowest(np.minimum(values, integers(most)))
+    """For a `most` of zero or more, however long."""
+    return values if int(values.max(initial=0)) <= most else narrowest(np.minimum(values, integers(most)))
 
 
 def in_proportion(values: Integers) -> Floats:
