@@ -1,6 +1,7 @@
 """Side conditions by `mip`, beside the plain natural model in HiGHS. Each line is the worst of its seeds."""
 
 import argparse
+import math
 from collections.abc import Callable
 from typing import Any
 
@@ -28,12 +29,10 @@ def money(costs: str, n: int, seed: int) -> Task:
     return um.Assignment(*columns, upgrade_price=price), {"budget": int(price.sum()) // 5}
 
 
-def groups(costs: str, n: int, seed: int, count: int = 5) -> Task:
+def five_groups(costs: str, n: int, seed: int) -> Task:
     *columns, rng = _columns(costs, n, seed)
-    group = rng.permutation(n) % count
-    return um.Assignment(*columns, group=group), {
-        "group_upgrades": dict.fromkeys(range(count), n // count // 5)
-    }
+    limits = dict.fromkeys(range(5), n // 25)
+    return um.Assignment(*columns, group=rng.permutation(n) % 5), {"group_upgrades": limits}
 
 
 def forbidden(costs: str, n: int, seed: int) -> Task:
@@ -53,6 +52,10 @@ def both_sides(costs: str, n: int, seed: int) -> Task:
     return um.Assignment(cost, upgraded_cost, demand, upgraded_demand=upgraded_demand), {"upgrades": n // 5}
 
 
+def each_side(costs: str, n: int, seed: int) -> Task:
+    return both_sides(costs, n, seed)[0], {"supplier_upgrades": n // 10, "customer_upgrades": n // 10}
+
+
 def allowed(costs: str, n: int, seed: int) -> Task:
     """Five suppliers for each customer."""
     *columns, rng = _columns(costs, n, seed)
@@ -63,15 +66,19 @@ def allowed(costs: str, n: int, seed: int) -> Task:
 # The variant, n, the gap to prove, and the target in sorts.
 WORK: list[tuple[Callable[[str, int, int], Task], int, float, int | None]] = [
     (money, 200, 0, 200),
-    (groups, 200, 0, 200),
+    (five_groups, 200, 0, 200),
     (money, 100_000, 1e-5, 400),
-    (groups, 100_000, 1e-5, 400),
+    (five_groups, 100_000, 1e-5, 400),
     (forbidden, 500, 0, 400),
     (matrix, 500, 0, 400),
     (both_sides, 500, 0, 400),
+    (each_side, 500, 0, 400),
+    (money, 2000, 0, None),
     (allowed, 10_000, 0, None),
 ]
 _LARGEST_NATURAL = 500
+_SEEDS = 4
+_NATURAL_SECONDS = 12.0  # twelve runs of it take most of this benchmark's time
 
 
 def _by_mip(task: Task, gap: float) -> tuple[float, um.Plan]:
@@ -81,7 +88,7 @@ def _by_mip(task: Task, gap: float) -> tuple[float, um.Plan]:
     return seconds, plan
 
 
-def _by_natural_model(name: str, plan: um.Plan, cap: float) -> None:
+def _by_natural_model(plan: um.Plan, cap: float) -> None:
     whole = make_instance(plan.problem, plan.limits)
     variables = natural_variables(whole)
     seconds, solution = timed(lambda: optimise(natural_model(whole, variables, integer=True), time_limit=cap))
@@ -90,11 +97,12 @@ def _by_natural_model(name: str, plan: um.Plan, cap: float) -> None:
         total = whole.total(*variables.plan(solution.x)) * whole.unit
         assert total >= plan.exact_bound
         note = f"{float(total / plan.exact_total - 1):.1e} above mip's total"
-    ending = "solved" if solution.outcome == Outcome.OPTIMAL else "stopped"
-    show(f"{name}: natural model, first seed", seconds, note=f"{ending}, {note}")
+    ending = "solved" if solution.outcome == Outcome.OPTIMAL else "stopped unproved"
+    show("    the natural model in HiGHS, first seed", seconds, note=f"{ending}, {note}")
 
 
-def main(seeds: int = 4, natural_sorts: float = 400, only: str = "") -> None:
+def main(seeds: int = _SEEDS, natural_seconds: float = _NATURAL_SECONDS, only: str = "") -> None:
+    _by_mip(money("half", 30, 0), 0)  # loads SciPy and starts HiGHS
     for variant, n, gap, target in WORK:
         for costs in ("independent", "half"):
             name = f"{variant.__name__}, {costs}, n={n:,}"
@@ -103,15 +111,15 @@ def main(seeds: int = 4, natural_sorts: float = 400, only: str = "") -> None:
             times, plans = zip(*(_by_mip(variant(costs, n, seed), gap) for seed in range(seeds)), strict=True)
             worst = max(plan.gap for plan in plans)
             certified = sum(plan.proof == um.Proof.CERTIFICATE for plan in plans)
-            note = f"gap {worst:.1e}{' NOT REACHED' * (worst > gap)}; {certified} of {seeds} by certificate"
-            show(name, max(times), target, note)
-            if n <= _LARGEST_NATURAL and natural_sorts:
-                _by_natural_model(name, plans[0], natural_sorts * sort_seconds())
+            note = f"gap {worst:.1e}; {certified} of {seeds} by certificate"
+            show(name, max(times) if worst <= gap else math.inf, target, note)
+            if n <= _LARGEST_NATURAL and natural_seconds:
+                _by_natural_model(plans[0], natural_seconds)
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seeds", type=int, default=4)
-    parser.add_argument("--natural-sorts", type=float, default=400, help="its time limit; 0 leaves it out")
+    parser.add_argument("--seeds", type=int, default=_SEEDS)
+    parser.add_argument("--natural-seconds", type=float, default=_NATURAL_SECONDS, help="0 leaves it out")
     parser.add_argument("--only", default="", help="run the lines whose name holds this text")
     main(**vars(parser.parse_args()))

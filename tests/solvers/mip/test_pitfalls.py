@@ -98,7 +98,7 @@ def test_a_plain_optimum_that_meets_the_side_conditions_keeps_its_certificate(mo
     assert um.verify(problem, plan).optimal
 
 
-@pytest.mark.parametrize("variant", [variants.money, variants.groups, variants.both_sides])
+@pytest.mark.parametrize("variant", [variants.money, variants.five_groups, variants.both_sides])
 def test_a_gap_is_reached_and_ends_the_search(variant):
     problem, limits = variant("half", 100, 0)
     best = checked(problem, **limits)
@@ -107,6 +107,13 @@ def test_a_gap_is_reached_and_ends_the_search(variant):
         assert plan.gap <= gap
         assert plan.bound <= best.total <= plan.total
         assert plan.status == "feasible" or gap < 0.5
+
+
+def test_ties_between_the_two_sides_are_settled_without_a_search():
+    problem, limits = variants.each_side("half", 100, 0)
+    seen = []
+    assert um.verify(problem, um.solve(problem, progress=seen.append, **limits)).optimal
+    assert {step.stage for step in seen} == {"prices"}
 
 
 def test_progress_shows_a_true_gap_that_only_narrows():
@@ -124,7 +131,7 @@ def test_progress_shows_a_true_gap_that_only_narrows():
 @pytest.mark.parametrize(
     ("variant", "size", "time_limit"),
     [(variants.money, 20_000, 1), (variants.both_sides, 1000, 0.2)]
-    + [(variant, 300, 0) for variant in (variants.groups, variants.forbidden, variants.matrix)],
+    + [(variant, 300, 0) for variant in (variants.five_groups, variants.forbidden, variants.matrix)],
 )
 def test_a_time_limit_leaves_a_plan_and_a_bound(variant, size, time_limit):
     problem, limits = variant("half", size, 0)

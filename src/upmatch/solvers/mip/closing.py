@@ -14,6 +14,7 @@ import numpy as np
 from upmatch.model.instance import Instance
 from upmatch.model.integers import Floats, Integers, Mask
 from upmatch.solvers.highs import Outcome, optimise
+from upmatch.solvers.mip.prices import PriceSearch
 from upmatch.solvers.mip.record import Record
 from upmatch.solvers.mip.relaxation import Core, Relaxation, Relaxed
 
@@ -23,16 +24,22 @@ _NODES_PER_EFFORT = 200  # in a core that is too small for a proof
 _TIES_BEFORE_DIGITS = 3
 _NODES_WITH_DIGITS = 20_000
 _MOST_TIES = 8
+_FALL_FOR_NEW_PRICES = 8
 
 
 class Closing:
-    def __init__(self, relaxation: Relaxation, relaxed: Relaxed, record: Record) -> None:
-        self._relaxation, self._relaxed, self._record = relaxation, relaxed, record
+    def __init__(self, relaxation: Relaxation, prices: PriceSearch, record: Record) -> None:
+        self._relaxation, self._prices, self._record = relaxation, prices, record
         self._step = _step_between_totals(record.instance)
         self._tried: dict[bytes, Mask] = {}
 
+    @property
+    def _relaxed(self) -> Relaxed:
+        return self._prices.best
+
     def run(self) -> None:
         record, effort, ties = self._record, 0, 0
+        priced_for = record.total - self._relaxed.bound
         if record.plan is not None:
             self._try(record.plan.chosen)
         while not record.finished and ties < _MOST_TIES:
@@ -48,6 +55,10 @@ class Closing:
             effort += 1
             if record.total < total:
                 ties = 0
+                # The prices were only as precise as the gap then was worth.
+                if _FALL_FOR_NEW_PRICES * (record.total - self._relaxed.bound) < priced_for:
+                    self._prices.run()
+                    priced_for = record.total - self._relaxed.bound
             elif core.reach == room:
                 unresolved = (total - record.bound - self._step) * self._relaxed.scale <= 8 * _doubt(room)
                 stuck = len(self._tried) == tried

@@ -16,7 +16,7 @@ from upmatch.solvers.mip.program import Program
 from upmatch.solvers.mip.record import Record
 from upmatch.solvers.mip.relaxation import Choice, Core, Relaxed, make_choice
 from upmatch.solvers.mip.rows import Prices
-from upmatch.solvers.mip.selection import savings_under, upgrades_for
+from upmatch.solvers.mip.selection import savings_under, switch_sides, upgrades_for
 from upmatch.solvers.natural import Variables, natural_variables
 
 _FIRST_CORE = 2  # ways for each customer, beside the one in the relaxed choice
@@ -92,6 +92,9 @@ class OnPairs:
         choice, potentials, values = self._ways.cheapest(fees, scale, self._guess(scale))
         self._values = Column(values, Fraction(1, scale))
         self._record.offer(upgrades_for(self._rows, choice.supplier_of, choice.chosen, fees, scale))
+        if self._instance.upgraded_demand is not None:
+            switched = switch_sides(self._rows, choice.supplier_of, choice.chosen)
+            self._record.offer(upgrades_for(self._rows, choice.supplier_of, switched, fees, scale))
         return Relaxed(
             prices=prices,
             scale=scale,

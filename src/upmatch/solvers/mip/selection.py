@@ -87,6 +87,24 @@ def savings_under(instance: Instance, supplier_of: Indices, chosen: Mask) -> Int
     return savings
 
 
+def switch_sides(rows: Rows, supplier_of: Indices, chosen: Mask) -> Mask:
+    """Where one side is over its limit and the other under, move the upgrades that lose least by it."""
+    instance = rows.instance
+    sides = [supplier_of, instance.suppliers + np.arange(instance.customers)]
+    left = [
+        instance.supplier_upgrades - chosen[sides[0]].sum(),
+        instance.customer_upgrades - chosen[sides[1]].sum(),
+    ]
+    full, spare = np.argsort(left)
+    movable = np.flatnonzero(chosen[sides[full]] & ~chosen[sides[spare]])
+    alone = savings_under(instance, supplier_of, np.zeros_like(chosen))
+    loss = plus(alone[sides[full][movable]], -alone[sides[spare][movable]])
+    moved = movable[np.argsort(loss, kind="stable")[: max(0, min(-left[full], left[spare]))]]
+    chosen = chosen.copy()
+    chosen[sides[full][moved]], chosen[sides[spare][moved]] = False, True
+    return chosen
+
+
 def upgrades_for(rows: Rows, supplier_of: Indices, chosen: Mask, fees: Integers, scale: int) -> Choice:
     """Good upgrades for a fixed assignment, starting from `chosen`."""
     instance = rows.instance

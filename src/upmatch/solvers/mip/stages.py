@@ -175,7 +175,7 @@ def _search(relaxation: Relaxation, record: Record, prices: Prices, *, close: bo
             search.run()
         if close and not record.finished:
             record.stage = "search"
-            Closing(relaxation, search.best, record).run()
+            Closing(relaxation, search, record).run()
             search.run()  # a better plan may have brought a certificate within reach
     if record.plan is not None:
         record.overtime = _SETTLING_SECONDS
