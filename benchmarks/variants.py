@@ -111,7 +111,7 @@ def main(seeds: int = _SEEDS, natural_seconds: float = _NATURAL_SECONDS, only: s
             times, plans = zip(*(_by_mip(variant(costs, n, seed), gap) for seed in range(seeds)), strict=True)
             worst = max(plan.gap for plan in plans)
             certified = sum(plan.proof == um.Proof.CERTIFICATE for plan in plans)
-            note = f"gap {worst:.1e}; {certified} of {seeds} by certificate"
+            note = f"gap {worst:.3e}; {certified} of {seeds} by certificate"
             show(name, max(times) if worst <= gap else math.inf, target, note)
             if n <= _LARGEST_NATURAL and natural_seconds:
                 _by_natural_model(plans[0], natural_seconds)

@@ -10,7 +10,8 @@ from hypothesis import strategies as st
 
 import upmatch as um
 from tests.oracles import best_totals
-from tests.variants import FEATURES, Case, best_total, cases, total_under
+from tests.solvers.mip.checks import assert_every_upgrade_saves
+from tests.variants import FEATURES, Case, best_total, cases
 
 
 def solve(problem, upgrades=None, **options):
@@ -30,10 +31,7 @@ def assert_agrees(case):
         um.verify(problem, plan)
         assert (plan.exact_total, plan.status) == (best, "optimal")
         assert plan.error_chance < 1e-13
-        suppliers, customers = set(plan.upgraded.tolist()), set(plan.upgraded_customers.tolist())
-        fewer = [(suppliers - {i}, customers) for i in suppliers]
-        fewer += [(suppliers, customers - {j}) for j in customers]
-        assert best not in [total_under(case, *upgrades) for upgrades in fewer]
+        assert_every_upgrade_saves(case, plan)
 
 
 @pytest.mark.parametrize("feature", [None, *FEATURES])

@@ -25,6 +25,24 @@ _POLL_SECONDS = 0.05
 _QUICK_SIZE = 200  # a table this small takes milliseconds, however sparse it is
 
 
+def assign(table: Floats, poll: Callable[[], None]) -> Indices:
+    """Each row's column. SciPy cannot be interrupted, so it gets a thread that is left if `poll` raises."""
+    if len(table) <= _QUICK_SIZE:
+        return linear_sum_assignment(table)[1]
+    result: Future[Indices] = Future()
+
+    def work() -> None:
+        try:
+            result.set_result(linear_sum_assignment(table)[1])
+        except Exception as error:
+            result.set_exception(error)
+
+    threading.Thread(target=work, daemon=True).start()
+    while not wait([result], _POLL_SECONDS).done:
+        poll()
+    return result.result()
+
+
 class Matcher:
     """Edges sorted by supplier and then by customer, among which every customer can be served.
 
@@ -101,7 +119,7 @@ class Matcher:
         """SciPy's matching, then Bellman-Ford for the duals that it keeps to itself."""
         table = np.full((self._size, self._size), np.inf)
         table[self._row, self._column] = cost
-        column_of = linear_sum_assignment(table)[1] if self._size <= _QUICK_SIZE else self._assign(table)
+        column_of = assign(table, self._poll)
         matched = table[np.arange(self._size), column_of]
         table = table[:, column_of]  # now each row is matched to the column of its own index
         values = np.zeros(self._size)
@@ -118,21 +136,6 @@ class Matcher:
                     np.minimum(values, offered, out=values)
             order.reverse()
         return column_of, matched - values, values[np.argsort(column_of)]
-
-    def _assign(self, table: Floats) -> Indices:
-        """On a thread of its own, which is left behind if time runs out or Ctrl-C comes."""
-        result: Future[Indices] = Future()
-
-        def work() -> None:
-            try:
-                result.set_result(linear_sum_assignment(table)[1])
-            except Exception as error:
-                result.set_exception(error)
-
-        threading.Thread(target=work, daemon=True).start()
-        while not wait([result], _POLL_SECONDS).done:
-            self._poll()
-        return result.result()
 
     def _by_phases(self, cost: Floats) -> tuple[Indices, Floats, Floats]:
         """Grow shortest paths from all unmatched rows at once, and augment along one in each tree."""
