@@ -61,7 +61,10 @@ inline Buffer<Index> select_core(const Buffer<Arc>& arcs, const Buffer<float>& f
         Buffer<float> sample;
         for (size_t a = 0; a < arcs.size(); a += stride) sample.push_back(firmness[a]);
         std::nth_element(sample.begin(), sample.begin() + size / stride, sample.end());
-        threshold = std::min(sample[size / stride], std::nextafter(1.0f, 0.0f));
+        // One upgrade more or less moves the price by about 1 / n of itself, and a gain nearer than that is a
+        // tie.
+        const float tie = 4.0f / float(arcs.size());
+        threshold = std::min(std::max(sample[size / stride], tie), std::nextafter(1.0f, 0.0f));
     }
     Buffer<Index> core;
     core.reserve(arcs.size());
@@ -76,7 +79,7 @@ void optimise(const Level<Int>& level, Solution<Int>& solution, double expected_
     const Index arcs = length(level.arcs);
     std::vector<bool> unsteady(arcs);
     solution.needed_core = 0;
-    double size = 1.25 * expected_core + 4 * std::sqrt(arcs) + 32;
+    double size = 1.15 * expected_core + 4 * std::sqrt(arcs) + 32;
     for (Index plateau_margin = 8;;) {
         const Buffer<float> firmness = choose_upgrades(level, solution);
         const Buffer<Index> first_flow = solution.flow;

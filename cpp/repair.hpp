@@ -4,6 +4,9 @@
 // runs Dijkstra from a surplus to the nearest deficit, raises the potential of what it settled so
 // that the path costs nothing, and pushes tokens along it. From a good start nearly all searches are
 // short. The long ones are put off, since the short ones often make them needless.
+//
+// A search through a hub, a node of many links, pays for all of them. So tokens stop at the first hub
+// that they meet, and leave it together: one search from there serves many deficits.
 #pragma once
 
 #include <algorithm>
@@ -19,17 +22,21 @@ public:
         : core_(core), poll_(poll), visits_(core.size(), Visit{0, 0, 0}) {}
 
     void run() {
-        Buffer<Index> waiting;
+        Buffer<Index> waiting, hubs;
         for (Index node = 0; node < core_.size(); ++node)
-            if (core_.nodes[node].surplus > 0) waiting.push_back(node);
-        for (size_t reach = first_reach; !waiting.empty(); reach *= 4) {
+            if (is_hub(node) || has_surplus(node)) (is_hub(node) ? hubs : waiting).push_back(node);
+        bool hubs_drained = false;
+        for (size_t reach = first_reach; !waiting.empty() || !hubs_drained; reach *= 4) {
             put_off_.assign(core_.size(), false);
             std::erase_if(waiting, [&](Index source) { return !put_off_[source] && drain(source, reach); });
+            hubs_drained = true;
+            for (const Index hub : hubs) hubs_drained &= drain(hub, reach);
         }
     }
 
 private:
     static constexpr size_t first_reach = 32, work_between_polls = 1 << 18;
+    static constexpr Index hub_links = 128;
     // How a search came to a node, if not by the link of this index.
     static constexpr Index from_left = -1, from_right = -2, none = -3;
 
@@ -47,38 +54,52 @@ private:
     Core<Int>& core_;
     const Poll& poll_;
     Buffer<Visit> visits_;
-    Buffer<Index> settled_;
+    Buffer<Index> settled_, sinks_;
     std::vector<bool> put_off_;
     Buffer<Candidate> heap_;
     uint32_t search_ = 0;
     size_t work_ = 0;
 
-    // Whether the node's surplus is gone, by searches that settle at most `reach` nodes.
+    bool has_surplus(Index node) const { return core_.nodes[node].surplus > 0; }
+    bool is_hub(Index node) const {
+        return core_.nodes[node + 1].first_link - core_.nodes[node].first_link >= hub_links;
+    }
+
+    // Whether the node's surplus is gone, by searches that settle at most `reach` nodes for each sink.
     bool drain(Index source, size_t reach) {
-        while (core_.nodes[source].surplus > 0) {
-            const Index sink = search(source, reach);
-            if (sink == none) {
+        for (size_t wanted = 1; has_surplus(source);) {
+            search(source, reach, wanted);
+            if (sinks_.empty()) {
                 // A search from anywhere near this source would most likely fail in the same way.
                 for (const Index node : std::span(settled_).first(reach / 2)) put_off_[node] = true;
                 return false;
             }
-            const Int distance = visits_[sink].distance;
+            const Int distance = visits_[settled_.back()].distance;
             for (const Index node : settled_)
                 core_.nodes[node].potential += distance - visits_[node].distance;
-            push(source, sink);
+            size_t served = 0;
+            for (const Index sink : sinks_)
+                if (served == 0 || is_still_free(sink)) push(source, sink), ++served;
+            if (is_hub(source)) wanted = 2 * served;
         }
         return true;
     }
 
-    // Dijkstra. Returns the nearest node with a deficit, if that is within reach.
-    Index search(Index source, size_t reach) {
+    // Dijkstra. Lists the nearest nodes that take tokens, up to `wanted` of them, as far as they are in
+    // reach.
+    void search(Index source, size_t reach, size_t wanted) {
         begin_search(source);
-        for (size_t next = 0; next < reach; ++next) {
+        const bool stops_at_hubs = !is_hub(source);
+        Index unplaced = core_.nodes[source].surplus;
+        for (size_t next = 0; next < reach * (1 + sinks_.size()); ++next) {
             if (next == settled_.size()) settle_nearest();
             if (++work_ % work_between_polls == 0) poll_();
             const Index node = settled_[next];
             const auto& here = core_.nodes[node];
-            if (here.surplus < 0) return node;
+            if (here.surplus < 0 || (stops_at_hubs && is_hub(node))) {
+                sinks_.push_back(node);
+                if (sinks_.size() == wanted || (unplaced += here.surplus) <= 0) return;
+            }
             const Int distance = visits_[node].distance, base = distance - here.potential;
             const auto relax = [&](Index to, const Int& cost, Index via) {
                 Visit& visit = visits_[to];
@@ -95,7 +116,6 @@ private:
             for (Index index = here.first_link; index < core_.nodes[node + 1].first_link; ++index)
                 if (const auto& link = core_.links[index]; link.room > 0) relax(link.to, link.cost, index);
         }
-        return none;
     }
 
     void begin_search(Index source) {
@@ -104,6 +124,7 @@ private:
             search_ = 2;
         }
         settled_.clear();
+        sinks_.clear();
         heap_.clear();
         visits_[source] = {0, search_, none};
         settle(source);
@@ -138,8 +159,26 @@ private:
         }
     }
 
+    // Whether the path to a sink costs nothing after the pushes along other paths of this search.
+    bool is_still_free(Index sink) {
+        bool free = true;
+        const auto rise = [&](Index from, Index to) {
+            return core_.nodes[to].potential - core_.nodes[from].potential;
+        };
+        walk_back(
+            sink,
+            [&](Index edge, Index sign) {
+                free &= rise(edge, edge + 1) == (sign > 0 ? core_.nodes[edge].least : core_.nodes[edge].most);
+            },
+            [&](auto& link) {
+                free &= link.room > 0 && link.cost == rise(link.to, core_.links[link.twin].to);
+            });
+        return free;
+    }
+
     void push(Index source, Index sink) {
-        Index tokens = std::min(core_.nodes[source].surplus, -core_.nodes[sink].surplus);
+        Index tokens = core_.nodes[source].surplus;
+        if (core_.nodes[sink].surplus < 0) tokens = std::min(tokens, -core_.nodes[sink].surplus);
         if (tokens > 1)
             walk_back(
                 sink, [&](Index edge, Index sign) { tokens = core_.room_on_edge(edge, sign * tokens); },
