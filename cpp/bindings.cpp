@@ -85,7 +85,10 @@ void bind_width(nb::module_& module) {
     using S = Solution<Int>;
     const std::string bits = std::to_string(8 * sizeof(Int));
 
-    nb::class_<S>(module, ("Solution" + bits).c_str()).def_ro("level", &S::level).def_ro("count", &S::count);
+    nb::class_<S>(module, ("Solution" + bits).c_str())
+        .def_ro("level", &S::level)
+        .def_ro("count", &S::count)
+        .def_ro("needed_core", &S::needed_core);
 
     nb::class_<L>(module, ("Line" + bits).c_str())
         .def("__init__",

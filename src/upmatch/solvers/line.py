@@ -4,6 +4,8 @@ Demands are doubled. Then what one more upgrade saves is even, and an odd price 
 count. Numbers too long for the widest kernel are rounded down, which keeps every bound valid.
 """
 
+import contextlib
+import itertools
 import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -29,6 +31,7 @@ Result = TypeVar("Result")
 # Ends that are at most this many upgrades apart have potentials alike enough to blend.
 _NEAR = 300
 _LARGE = 10_000  # suppliers
+_SUPPLIERS_PER_POLL = 10_000  # in a hard solve from scratch
 
 
 @dataclass(frozen=True)
@@ -53,6 +56,10 @@ class Point:
     @cached_property
     def total(self) -> int:
         return self._kernel.total(self.solution)
+
+
+class _PoorBlendError(Exception):
+    """Repairing a blend of two potentials takes longer than a solve from scratch would."""
 
 
 class _AbandonedError(Exception):
@@ -110,10 +117,20 @@ class Line:
 
     def between(self, fewer: Point, more: Point, price: int) -> Point:
         """The optimum at a price from that of `more` to that of `fewer`."""
-        if fewer.extreme or more.extreme or more.count - fewer.count > _NEAR:
-            return self.at(price, fewer.solution.level)
-        self._check()
-        return Point(self, self.kernel.between(fewer.solution, more.solution, price, self._check))
+        level = fewer.solution.level
+        if not (fewer.extreme or more.extreme) and more.count - fewer.count <= _NEAR:
+            self._check()
+            # The kernel polls by work done and not by the clock, so every run gives up at the same place.
+            polls = itertools.count(1)
+
+            def poll() -> None:
+                self._check()
+                if next(polls) > 8 + self.sizes[level] // _SUPPLIERS_PER_POLL:
+                    raise _PoorBlendError
+
+            with contextlib.suppress(_PoorBlendError):
+                return Point(self, self.kernel.between(fewer.solution, more.solution, price, poll))
+        return self.at(price, level)
 
     def side_by_side(self, work: Callable[[Task], Result], tasks: Sequence[Task]) -> list[Result]:
         """Do a few tasks at once. The first stays on this thread, where Ctrl-C arrives."""

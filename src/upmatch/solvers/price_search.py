@@ -14,6 +14,8 @@ from fractions import Fraction
 from upmatch.solvers.line import Line, Mark, Point
 
 _LEVELS_PER_ESTIMATE = 4
+_SCALE = 2**_LEVELS_PER_ESTIMATE
+_LARGE_CORE = 0.05  # of the suppliers
 _SMALLEST_ESTIMATE = 60  # suppliers
 _GUESSES = 3  # rounds that trust an estimate
 _NEAR_ENOUGH = 8  # upgrades between the ends, for an estimate
@@ -24,6 +26,7 @@ _EVENS_OUT = 16  # upgrades, over which a rate is no longer that of single steps
 class _Estimate:
     price: Fraction
     rate: Fraction  # how much the price falls for each further upgrade
+    doubt: Fraction  # by how many upgrades it may be off
 
 
 class Bracket:
@@ -60,23 +63,32 @@ class Bracket:
         sizes, level = self.line.sizes, self._level + _LEVELS_PER_ESTIMATE
         if self.closed or level >= len(sizes) or sizes[level] < _SMALLEST_ESTIMATE:
             return None
-        scale = 2**_LEVELS_PER_ESTIMATE
-        coarse = Bracket(self.line, *self.line.ends(level), self.wanted / scale)
+        # A count that is never hit exactly, so that the bracket narrows from both sides.
+        coarse = Bracket(self.line, *self.line.ends(level), self.wanted / _SCALE + Fraction(1, _SCALE**3))
         if coarse.closed:
             return None
-        return _Estimate(coarse._estimate_price(), coarse._rate() / scale)
+        coarser = coarse._coarser_estimate()
+        price, rate = coarse._estimate_price(coarser), coarse._rate()
+        doubt = Fraction(16 + math.isqrt(math.ceil(self.wanted)) // 5)
+        # With many suppliers near a tie the levels agree closely, and only near ends blend cheaply.
+        if coarser and rate and coarse._core_share() > _LARGE_CORE:
+            doubt = min(doubt, 6 + 2 * abs(price - coarser.price) / rate)
+        return _Estimate(price, rate / _SCALE, doubt)
 
-    def _estimate_price(self) -> Fraction:
+    def _estimate_price(self, estimate: _Estimate | None) -> Fraction:
         """Averaged numbers need not give even slopes, so this search also ends when it stalls."""
-        estimate, rounds, stalls = self._coarser_estimate(), 0, 0
-        while not self.closed and self._width() > (1 if self._one_sided else _NEAR_ENOUGH):
+        rounds, stalls = 0, 0
+        while self._width() > (1 if self._one_sided else _NEAR_ENOUGH):
             width = self._width()
             self._probe(self._next_prices(estimate, rounds))
             rounds += 1
             stalls = stalls + 1 if self._width() == width else 0
             if self._tie or stalls > _GUESSES:
                 return Fraction(chord_price(self.fewer, self.more))
-        return self._secant()
+        return self._interpolated(self._rate())
+
+    def _core_share(self) -> float:
+        return max(end.solution.needed_core for end in (self.fewer, self.more)) / self.line.sizes[self._level]
 
     def _width(self) -> int:
         return self.more.count - self.fewer.count
@@ -89,23 +101,30 @@ class Bracket:
         other = next((count for count in others if abs(count - nearest) >= _EVENS_OUT), others[-1])
         return Fraction(prices[nearest] - prices[other], other - nearest)
 
-    def _secant(self) -> Fraction:
-        fall = self.fewer.price - self.more.price
-        return self.fewer.price - Fraction(fall * (self.wanted - self.fewer.count), self._width())
+    def _interpolated(self, rate: Fraction) -> Fraction:
+        """The chord's slope is the price halfway between the ends, free of the steps in their own."""
+        halfway = Fraction(self.fewer.count + self.more.count, 2)
+        return chord_price(self.fewer, self.more) + rate * (halfway - self.wanted)
 
     def _next_prices(self, estimate: _Estimate | None, rounds: int) -> list[int]:
+        chord = chord_price(self.fewer, self.more)
         if self._one_sided:
             aims = self._aims(estimate, rounds) if estimate and rounds < _GUESSES else []
-            return self._odd_inside(aims) or [chord_price(self.fewer, self.more)]
-        secant = self._odd_inside([self._secant()])
-        if self._two_at_once:
-            return sorted({chord_price(self.fewer, self.more), *secant})
-        return secant if secant and rounds % 2 == 0 else [chord_price(self.fewer, self.more)]
+            return self._odd_inside(aims) or [chord]
+        rate = Fraction(self.fewer.price - self.more.price, self._width())
+        aim = self._interpolated(rate)
+        if not self._two_at_once:
+            return self._odd_inside([aim] if rounds % 2 == 0 else []) or [chord]
+        if rounds % 2 and self._width() > 2:
+            margin = rate * (1 + math.isqrt(self._width())) / 8
+            if len(both_sides := self._odd_inside([aim - margin, aim + margin])) == 2:
+                return both_sides
+        return sorted({chord, *self._odd_inside([aim])})
 
     def _aims(self, estimate: _Estimate, rounds: int) -> list[Fraction]:
         """Prices meant to land just past the wanted count, on the side that has no probe yet."""
         if rounds == 0:
-            margin = estimate.rate * (16 + math.isqrt(math.ceil(self.wanted)) // 8)
+            margin = estimate.rate * estimate.doubt
             return (
                 [estimate.price + margin, estimate.price - margin] if self._two_at_once else [estimate.price]
             )
