@@ -109,6 +109,14 @@ def test_a_time_limit_leaves_fewer_points_and_true_envelopes(monkeypatch, costs,
     assert found[0] < found[-1]
 
 
+def test_a_target_on_a_curve_that_keeps_halving_takes_few_solves(monkeypatch):
+    curve = um.curve(um.Assignment([2**power for power in range(256)], [0] * 256, [1] * 256), points=2)
+    solves, plan = [], um.Curve.plan
+    monkeypatch.setattr(um.Curve, "plan", lambda *asked: solves.append(asked) or plan(*asked))
+    assert curve.upgrades_for(total=2**6) == 250
+    assert len(solves) <= 9
+
+
 def test_savings_between_points_are_means():
     curve = um.curve(PROBLEM, points=[1])
     assert (curve.complete, curve.savings.tolist()) == (False, [10, 7])

@@ -69,19 +69,22 @@ class Curve(Frozen):
         step = int(np.count_nonzero(exact > target // unit)) - 1
         if step < 0:
             return 0
-        # Newton's method: on a convex curve, a tangent never overshoots.
-        count, reached, slope = (
-            int(self.upgrades[step]),
-            self.exact_totals[step],
-            int(self._steepest[step]) * unit,
-        )
-        while reached > target:
-            count += math.ceil((reached - target) / slope)
-            if count >= self.upgrades[step + 1]:
-                return int(self.upgrades[step + 1])
-            plan = self.plan(count)
-            reached, slope = plan.exact_total, plan.certificate.price if plan.certificate else slope
-        return count
+        fewer, more = int(self.upgrades[step]), int(self.upgrades[step + 1])
+        above, below = self.exact_totals[step], self.exact_totals[step + 1]
+        slope = int(self._steepest[step]) * unit
+        while True:
+            # A convex curve reaches the target no sooner than its tangent, and no later than its chord.
+            soonest = fewer + math.ceil((above - target) / slope)
+            latest = fewer + math.ceil((above - target) / (above - below) * (more - fewer))
+            if soonest >= latest:
+                return latest
+            middle = (soonest + latest) // 2
+            plan = self.plan(middle)
+            if plan.exact_total <= target:
+                more, below = middle, plan.exact_total
+            else:
+                fewer, above = middle, plan.exact_total
+                slope = plan.certificate.price if plan.certificate else slope
 
     def _target(self, total: Number | None, share: Number | None) -> Fraction:
         highest, lowest = self.exact_totals[0], self.exact_totals[-1]
