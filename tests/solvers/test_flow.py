@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 
 import upmatch as um
 from tests import oracles
+from tests.clock import expire_after
 from tests.strategies import small_assignments
 from upmatch.model.instance import make_instance
 from upmatch.solvers.line import Line
@@ -26,7 +27,7 @@ def solved(problem, upgrades=None, **options):
 
 def check_every_count(*columns):
     problem = um.Assignment(*columns)
-    totals = oracles.best_totals(*([Fraction(value) for value in column] for column in columns))
+    totals = oracles.best_totals(*([Fraction(v) if isinstance(v, float) else v for v in c] for c in columns))
     for upgrades, total in enumerate(totals):
         plan = solved(problem, upgrades)
         assert (plan.exact_total, len(plan.upgraded)) == (total, totals.index(total))
@@ -94,6 +95,14 @@ def test_known_answers(cost, upgraded_cost, demand, upgrades, total, upgraded):
     plan = solved(um.Assignment(cost, upgraded_cost, demand), upgrades)
     assert plan.total == total
     assert upgraded is None or plan.upgraded.tolist() == upgraded
+
+
+def test_a_tie_that_must_be_redistributed_in_order_of_cost():
+    check_every_count(
+        [1, 9, 4, 3, 2, 4, 1, 2, 1, 0, 3, 7, 10],
+        [0, 5, 0, 0, 0, 1, 0, 0, 0, 0, 0, 6, 5],
+        [1, 2, 1, 1, 4, 3, 4, 4, 0, 1, 4, 4, 4],
+    )
 
 
 def test_supplier_of_is_indexed_by_customer():
@@ -173,11 +182,12 @@ def test_an_absurd_cost_that_no_good_plan_pays_loses_no_precision(absurd, upgrad
 
 
 @pytest.mark.parametrize("machines", [45, 55, 70, 300])
-@pytest.mark.parametrize("time_limit", [None, 0])
-def test_more_speeds_than_one_denominator_holds(machines, time_limit):
+def test_more_speeds_than_one_denominator_holds(monkeypatch, machines):
     rng = np.random.default_rng(machines)
     times = rng.integers(1, 50, 400)
     jobs = um.Scheduling(times, times // 2, speeds=rng.integers(10**6, 2 * 10**6, machines) / 10**6)
-    plan = um.solve(jobs, 41, time_limit=time_limit)
-    assert um.verify(jobs, plan).bound >= plan.exact_bound
-    assert time_limit == 0 or plan.gap < 1e-60
+    for looks in (0, 4, 8, 12, 16, 10**6):
+        expire_after(monkeypatch, looks)
+        plan = um.solve(jobs, 41)
+        assert um.verify(jobs, plan).bound >= plan.exact_bound
+    assert plan.gap < 1e-60

@@ -46,6 +46,14 @@ def test_twenty_thousand_rows_by_count_and_by_charge(costs, demands):
     assert len(charged.upgraded) <= len(plan.upgraded)
 
 
+@pytest.mark.parametrize("saving", [1, 3, 10])
+def test_counts_within_a_tie_between_different_suppliers(saving):
+    cost = np.random.default_rng(saving).integers(saving, 40, 120)
+    problem = um.Assignment(cost, cost - saving, np.arange(120) // 7)
+    for upgrades in range(100):
+        assert len(proved(problem, upgrades).upgraded) == upgrades
+
+
 @pytest.mark.parametrize("width", [64, 128, 256, 512, 768])
 @pytest.mark.parametrize("costs", ["independent", "half", "ties"])
 def test_numbers_that_fill_each_kernel(width, costs):

@@ -38,6 +38,15 @@ def test_a_run_cut_short_at_any_step_has_a_plan_and_a_true_bound(monkeypatch, co
     assert plan == best
 
 
+@pytest.mark.parametrize("charge", [None, 10**2003, 10**3000], ids=["none", "small", "huge"])
+def test_a_run_cut_short_on_numbers_past_the_floats(charge):
+    columns = [column.astype(object) * 10**1000 for column in instance("independent", "few_values", 300)]
+    problem = um.Assignment(*columns)
+    plan = um.solve(problem, 61, charge=charge, time_limit=0)
+    assert um.verify(problem, plan).bound <= plan.total
+    assert len(plan.upgraded) == (0 if charge == 10**3000 else 61)
+
+
 def test_no_time_at_all_still_gives_most_of_the_saving(large):
     plan, best, none = um.solve(large, 10_000, time_limit=0), um.solve(large, 10_000), um.total_of(large, [])
     assert plan.status == "feasible"

@@ -5,6 +5,8 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Any
 
+import numpy as np
+
 from upmatch.model.column import Column
 from upmatch.model.instance import Instance
 from upmatch.model.integers import Indices, float_below, nearest_float
@@ -54,7 +56,7 @@ def make_plan(problem: Problem, limits: Limits, instance: Instance, answer: Answ
         problem=problem,  # type: ignore[arg-type]
         limits=limits,
         upgraded=answer.upgraded,
-        supplier_of=answer.supplier_of,
+        supplier_of=answer.supplier_of.astype(np.int64),  # the kernel's `long long` prints its dtype
         upgraded_customers=answer.upgraded_customers,
         total=shown_total,
         bound=shown_bound,

@@ -8,6 +8,7 @@ Source: Armbruster, Rohwedder, Weltge, Wiese and Zhang, arXiv:2504.07663, for th
 redistribution. The flow itself is described in `cpp/level.hpp`.
 """
 
+from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
 
@@ -17,12 +18,13 @@ from upmatch.model.answer import Answer, count_certificate
 from upmatch.model.column import Column
 from upmatch.model.control import Control
 from upmatch.model.instance import Instance
-from upmatch.model.integers import Mask, bits, narrowest
+from upmatch.model.integers import Floats, Integers, Mask, bits, narrowest
 from upmatch.model.plans import Certificate, no_indices
 from upmatch.solvers.line import Line, Point
 from upmatch.solvers.price_search import Bracket
 
 _WORTH_A_SECOND_RUN = 64  # bits gained
+_FLOAT_BITS = 400  # so that sums of products stay finite
 
 
 class _OutOfTimeError(Exception):
@@ -117,11 +119,26 @@ def _best_so_far(instance: Instance, bracket: Bracket) -> tuple[Mask, Point]:
         largest = np.argsort(-gain.astype(np.float64))[: int(bracket.wanted) - bracket.fewer.count]
         guesses.append(kept.copy())
         guesses[-1][candidates[largest[gain[largest] > int(instance.charge / line.unit)]]] = True
-    best = min(
-        [kept, *guesses],
-        key=lambda guess: instance.total(line.kernel.assign(guess), np.flatnonzero(guess), no_indices()),
-    )
+    best = min([kept, *guesses], key=_rough_totals(instance))
     return best, max(bracket.fewer, bracket.more, key=lambda end: _bound(instance, line, end)[0])
+
+
+def _rough_totals(instance: Instance) -> Callable[[Mask], float]:
+    """Totals in floats, up to a factor: exact ones of long numbers can take longer than the search."""
+    cost_shift, demand_shift = (max(0, bits(c) - _FLOAT_BITS) for c in (instance.cost, instance.demand))
+
+    def floats(values: Integers, shift: int) -> Floats:
+        return (values.astype(object) >> shift if shift else values).astype(np.float64)
+
+    cost, upgraded_cost = floats(instance.cost, cost_shift), floats(instance.upgraded_cost, cost_shift)
+    demand = np.sort(floats(instance.demand, demand_shift))[::-1]
+    charge = float(instance.charge >> (cost_shift + demand_shift))
+
+    def total(upgraded: Mask) -> float:
+        cheapest = np.sort(np.where(upgraded, upgraded_cost, cost))[: len(demand)]
+        return float((cheapest * demand).sum() + charge * upgraded.sum())
+
+    return total
 
 
 def _bound(instance: Instance, line: Line, proof: Point) -> tuple[Fraction, Fraction]:
