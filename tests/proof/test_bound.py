@@ -1,5 +1,6 @@
 """No certificate, however it was made, proves more than the optimum."""
 
+import math
 from dataclasses import replace
 from fractions import Fraction
 
@@ -52,6 +53,40 @@ def test_climbing_to_better_certificates_never_passes_the_optimum(case, data):
     for _ in range(8):
         certificate = max(neighbours(certificate), key=lambda other: bound_of(problem, limits, other))
         assert bound_of(problem, limits, certificate) <= best
+
+
+@settings(max_examples=150)
+@given(variants.cases(kinds=["Assignment", "CostMatrix"]), st.data())
+def test_the_bound_is_the_documented_formula_rounded_up_to_a_possible_total(case, data):
+    problem, fields = case.problem(um), case.fields
+    limits = to_limits(problem, **case.limits)
+    given, charge = any_certificate(data, problem, limits), limits.charge or 0
+    suppliers, customers = problem.shape
+    upgradable = customers * ("upgraded_demand" in fields)
+    money, groups = fields.get("upgrade_price", [0] * suppliers), fields.get("group", [None] * suppliers)
+    group_price = dict(zip(limits.group_upgrades or (), given.group_prices, strict=True))
+
+    def choices(i):
+        fee = given.supplier_price + given.budget_price * money[i] + group_price.get(groups[i], 0)
+        for j, mine, theirs in np.ndindex(customers, 2, 2 if upgradable else 1):
+            if (cost := variants.pair_cost(case, i, j, mine, theirs)) is not None:
+                paid = (charge + given.price) * (mine + theirs) + fee * mine + given.customer_price * theirs
+                yield cost + paid - given.values[j]
+
+    def room(name, most):
+        return min(case.limits.get(name, most), most)
+
+    formula = (
+        sum(min([0, *choices(i)]) for i in range(suppliers))
+        + sum(given.values)
+        - given.price * room("upgrades", suppliers + upgradable)
+        - given.supplier_price * room("supplier_upgrades", suppliers)
+        - given.customer_price * room("customer_upgrades", upgradable)
+        - given.budget_price * room("budget", sum(money))
+        - sum(price * min(limits.group_upgrades[g], groups.count(g)) for g, price in group_price.items())
+    )
+    steps = charge.denominator
+    assert bound_of(problem, limits, given) == Fraction(math.ceil(formula * steps), steps)
 
 
 @settings(max_examples=150)

@@ -111,6 +111,12 @@ def test_the_old_certificate_passes_just_the_choices_that_are_as_good(columns, d
         rejected(problem, other, "the certificate proves a bound of")
 
 
+def test_a_bound_is_not_rounded_up_past_a_total_with_half_a_charge():
+    problem = um.Assignment([1], [0], [1])
+    best = um.solve(problem, charge=0.5)
+    rejected(problem, replace(best, upgraded=[], **claiming(1)), "proves a bound of 1/2, not 1")
+
+
 def test_the_given_problem_counts_and_not_the_plans_own(plan):
     rejected(um.Assignment([5, 3, 10, 0], [1, 0, 3, 0], [1, 2, 3]), plan, "proves a bound of")
     rejected(um.Scheduling([5, 3, 10], [1, 0, 3]), plan, "the problem is a schedule, but the plan is not")

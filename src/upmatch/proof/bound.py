@@ -117,7 +117,7 @@ def _cheapest_by_envelope(
             lines += ((demands[j] * unit, customer_fee * upgraded - values[j]) for j in range(begin, end))
         return _lower_envelope(lines)
 
-    def lowest(cost: int, barred: list[int], begin: int, end: int) -> int:
+    def lowest(barred: list[int], begin: int, end: int, cost: int) -> int:
         """Over the customers from `begin` up to `end`, halved until none is barred or all are."""
         if not barred:
             return envelope(begin, end)(cost)
@@ -125,15 +125,16 @@ def _cheapest_by_envelope(
             return 0
         middle = (begin + end) // 2
         cut = bisect_left(barred, middle)
-        return min(lowest(cost, barred[:cut], begin, middle), lowest(cost, barred[cut:], middle, end))
+        return min(lowest(barred[:cut], begin, middle, cost), lowest(barred[cut:], middle, end, cost))
 
     barred_for: dict[int, list[int]] = {}
     for supplier, customer in sorted(terms.forbidden):
         barred_for.setdefault(supplier, []).append(customer)
-    total = 0
+    total, anyone = 0, envelope(0, terms.customers)
     for supplier, (cost, upgraded_cost, fee) in enumerate(zip(*terms.cost, fees, strict=True)):
-        among = barred_for.get(supplier, []), 0, terms.customers
-        total += min(lowest(cost or 0, *among), lowest(upgraded_cost or 0, *among) + fee)
+        barred = barred_for.get(supplier)
+        least = functools.partial(lowest, barred, 0, terms.customers) if barred else anyone
+        total += min(least(cost or 0), least(upgraded_cost or 0) + fee)
     return total
 
 
