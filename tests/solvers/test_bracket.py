@@ -103,7 +103,7 @@ def test_flow_is_not_used(method, monkeypatch):
 
 
 def test_a_wrong_matching_is_repaired(monkeypatch):
-    monkeypatch.setattr(chord, "linear_sum_assignment", lambda weights: [np.arange(len(weights))] * 2)
+    monkeypatch.setattr(chord, "assign", lambda weights, poll: np.arange(len(weights)))
     problem = um.Assignment(*instance("independent", "random", 40))
     trace = study.trace(problem, 8)
     assert "repair" in [step.kind for step in trace.steps]

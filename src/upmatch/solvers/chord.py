@@ -6,18 +6,16 @@ below 2⁵³; every matching is checked, and mended if need be, in exact arithme
 Source: Armbruster et al., arXiv:2504.07663, section 4.
 """
 
-import threading
-from concurrent.futures import Future, wait
 from fractions import Fraction
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
 
 from upmatch.model.answer import Answer
 from upmatch.model.column import Column
 from upmatch.model.control import Control
 from upmatch.model.instance import Instance
-from upmatch.model.integers import Floats, Indices, bits, multiply, nearest_float, to_floats
+from upmatch.model.integers import Floats, bits, multiply, nearest_float, to_floats
+from upmatch.solvers.assignment import assign
 from upmatch.solvers.bracket import Search, refuse_past
 from upmatch.solvers.pairs import Pair, Recorder, Upgrades, set_total
 
@@ -29,7 +27,8 @@ def solve(instance: Instance, control: Control, record: Recorder | None = None) 
     search = Search(instance, control, "chord", record)
 
     def propose(pair: Pair, penalty: Fraction) -> Upgrades:
-        supplier_of = _match(_weights(instance, pair, penalty, search.values), search)[: instance.customers]
+        weights = _weights(instance, pair, penalty, search.values)
+        supplier_of = assign(weights, search.tick)[: instance.customers]
         savings = multiply((instance.cost - instance.upgraded_cost)[supplier_of], instance.demand)
         found = frozenset(supplier_of[savings > instance.charge + penalty // 1].tolist())
         search.record("matching", pair, penalty, (found,))
@@ -67,19 +66,3 @@ def _weights(instance: Instance, pair: Pair, penalty: Fraction, values: Column) 
     weights -= np.pad(head_start, idle)[:, np.newaxis]
     weights -= weights.min(axis=0, initial=np.inf)
     return weights
-
-
-def _match(weights: Floats, search: Search) -> Indices:
-    """Each customer's supplier. SciPy cannot be interrupted, so it gets a thread that can be left behind."""
-    result: Future[Indices] = Future()
-
-    def work() -> None:
-        try:
-            result.set_result(linear_sum_assignment(weights)[1])
-        except Exception as error:
-            result.set_exception(error)
-
-    threading.Thread(target=work, daemon=True).start()
-    while not wait([result], timeout=0.1).done:
-        search.tick()
-    return result.result()
