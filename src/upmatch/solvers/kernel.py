@@ -11,6 +11,7 @@ from upmatch.model.integers import NARROW_BITS, Integers
 Limbs = NDArray[np.int64]
 Poll = Callable[[], None]
 
+MOST_SUPPLIERS = 2**28  # as in cpp/bindings.cpp
 WIDTHS = (64, 128, 256, 512, 768)
 # Potentials and prices stay within the largest cost × demand, and a distance within four times
 # that. So three bits and the sign are kept free.

@@ -17,6 +17,7 @@ from typing import TYPE_CHECKING, TypeVar
 import numpy as np
 
 from upmatch.model.column import Column
+from upmatch.model.errors import InputError
 from upmatch.model.instance import Instance
 from upmatch.model.integers import Indices, Integers, Mask, bits, multiply, narrowest
 from upmatch.solvers import kernel
@@ -72,6 +73,10 @@ class Line:
     def __init__(
         self, instance: Instance, poll: Poll = lambda: None, surcharge: Integers | None = None
     ) -> None:
+        if instance.suppliers > kernel.MOST_SUPPLIERS:
+            raise InputError(
+                f"there are {instance.suppliers:,} rows, and the limit is {kernel.MOST_SUPPLIERS:,}"
+            )
         surcharge = np.zeros(0, dtype=np.int64) if surcharge is None else surcharge
         cost_bits, demand_bits = max(1, bits(instance.cost)), bits(instance.demand) + 1
         # A higher surcharge rules an upgrade out no more firmly.
