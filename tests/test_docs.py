@@ -47,12 +47,12 @@ def beside_the_examples(tmp_path, monkeypatch):
 @pytest.mark.usefixtures("beside_the_examples")
 @pytest.mark.parametrize("page", with_examples(PAGES), ids=name_of)
 def test_a_pages_examples(page):
-    text, session = text_of(page), ""
+    text, transcript = text_of(page), ""
     for block in FENCED.finditer(text):
         if block[1] == "pycon":
             # Blank lines stand in for the prose, so that a failure gives the page's line number.
-            session += "\n" * (text.count("\n", 0, block.start(2)) - session.count("\n")) + block[2]
-    test = doctest.DocTestParser().get_doctest(session, {}, page.name, str(page), 0)
+            transcript += "\n" * (text.count("\n", 0, block.start(2)) - transcript.count("\n")) + block[2]
+    test = doctest.DocTestParser().get_doctest(transcript, {}, page.name, str(page), 0)
     assert run([test]) == len(re.findall(r"^ *>>> ", text, re.MULTILINE))
 
 

@@ -138,14 +138,14 @@ def test_containers(values, expected):
     ],
 )
 def test_a_table_of_mixed_types_is_not_rounded(table):
-    column, finite = to_matrix(table, "cost")
-    assert (list(column), finite.tolist()) == ([ODD, 0.5, 3, -1], [[True, True], [True, True]])
+    column = to_matrix(table, "cost")
+    assert (list(column), column.finite.tolist()) == ([ODD, 0.5, 3, -1], [[True, True], [True, True]])
 
 
 @given(arrays.arrays("f8", (2, 3), elements=st.floats(-1e20, 1e20) | st.just(math.inf)), st.booleans())
 def test_a_table_marks_its_infinities(table, as_lists):
-    column, finite = to_matrix(table.tolist() if as_lists else np.asfortranarray(table), "cost")
-    assert np.array_equal(np.where(finite, column.floats(), math.inf), table)
+    column = to_matrix(table.tolist() if as_lists else np.asfortranarray(table), "cost")
+    assert np.array_equal(np.asarray(column), table)
 
 
 @pytest.mark.parametrize(

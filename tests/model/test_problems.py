@@ -146,3 +146,14 @@ def test_errors_keep_their_details_through_pickle():
     assert (str(error), error.customers, error.suppliers) == ("too few", (1, 2), (0,))
     plan = um.solve(um.Assignment(**COSTS))
     assert pickle.loads(pickle.dumps(um.Interrupted(plan))).plan == plan
+
+
+def test_a_matrix_rebuilt_from_its_columns_keeps_its_infinities():
+    cost, upgraded_cost = [[math.inf, 5], [4, 9]], [[math.inf, 4], [3, 8]]
+    first = um.CostMatrix(cost, upgraded_cost)
+    second = um.CostMatrix(first.cost, first.upgraded_cost)
+    assert second == first != um.CostMatrix([[0, 5], [4, 9]], [[0, 4], [3, 8]])
+    assert np.asarray(second.cost).tolist() == cost
+    assert um.solve(second, upgrades=0).supplier_of.tolist() == [1, 0]
+    with pytest.raises(OverflowError, match="infinite"):
+        second.cost[0, 0]

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from upmatch.api import solve
-from upmatch.model.column import Column
+from upmatch.model.column import Column, with_infinities
 from upmatch.model.instance import mask_of
 from upmatch.model.integers import Mask
 from upmatch.model.problems import Assignment, CostMatrix, Problem, Scheduling, check_problem, supplier_costs
@@ -47,8 +47,6 @@ def total_of(
     fixed = copy.copy(problem)
     if isinstance(problem, CostMatrix):
         chosen = chosen[:, np.newaxis]
-        finite = np.where(chosen, problem.upgraded_finite, problem.finite)
-        fixed._set(finite=finite, upgraded_finite=finite)
     cost = _after(*supplier_costs(problem), chosen)
     name = "time" if isinstance(problem, Scheduling) else "cost"
     fixed._set(**{name: cost, f"upgraded_{name}": cost})
@@ -61,4 +59,5 @@ def total_of(
 
 def _after(regular: Column, upgraded: Column, chosen: Mask) -> Column:
     integers = np.where(chosen, upgraded.integers, regular.integers)
-    return Column(integers, regular.unit, regular.whole and upgraded.whole)
+    mixed = Column(integers, regular.unit, regular.whole and upgraded.whole)
+    return with_infinities(mixed, ~np.where(chosen, upgraded.finite, regular.finite))

@@ -49,9 +49,8 @@ def _supplier_table(findings: Findings, words: Words, rows: list[int]) -> list[s
         column = supplier_costs(problem)[upgraded]
         if not isinstance(problem, CostMatrix):
             return words.row_cost(column[row])
-        finite = problem.upgraded_finite if upgraded else problem.finite
         pair = row, served[index]
-        return words.row_cost(column[pair]) if served[index] >= 0 and finite[pair] else "-"
+        return words.row_cost(column[pair]) if served[index] >= 0 and column.finite[pair] else "-"
 
     figures = {
         header: [cost(row, index, upgraded) for index, row in enumerate(rows)]

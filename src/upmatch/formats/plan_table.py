@@ -107,7 +107,8 @@ def _pair_columns(plan: Plan, problem: Assignment | CostMatrix) -> Table:
     else:
         pairs = plan.supplier_of, customers
         for side in ("", "upgraded_"):
-            cost, finite = getattr(problem, f"{side}cost"), getattr(problem, f"{side}finite")[pairs]
+            cost = getattr(problem, f"{side}cost")
+            finite = cost.finite[pairs]
             of_pairs = np.asarray(Column(cost.integers[pairs], cost.unit, cost.whole))
             costs[f"{side}cost"] = _spread(of_pairs[finite], plan.supplier_of[finite], suppliers)
     return costs | {name: _spread(values, plan.supplier_of, suppliers) for name, values in served.items()}

@@ -40,8 +40,8 @@ def dump_problem(problem: Problem) -> dict[str, Any]:
     if isinstance(problem, Assignment):
         return {"kind": "assignment"} | costs | columns("demand", "upgraded_demand") | terms | sides
     infinite = {
-        "infinite": np.flatnonzero(~problem.finite).tolist(),
-        "upgraded_infinite": np.flatnonzero(~problem.upgraded_finite).tolist(),
+        "infinite": np.flatnonzero(~problem.cost.finite).tolist(),
+        "upgraded_infinite": np.flatnonzero(~problem.upgraded_cost.finite).tolist(),
     }
     return {"kind": "cost_matrix", "shape": problem.shape} | costs | infinite | terms | sides
 
@@ -161,13 +161,12 @@ def _load_matrix(node: Node, **terms: Any) -> Problem:
     shape, entries = shape_node.indices(_LONGEST_SIDE).tolist(), len(costs[0])
     if len(shape) != 2 or shape[0] * shape[1] != entries or len(costs[1]) != entries:
         raise shape_node.fault("the numbers of suppliers and customers, whose product counts the costs")
-    regular, upgraded = (replace(cost, integers=cost.integers.reshape(shape)) for cost in costs)
-    problem = CostMatrix(regular, upgraded, **_load_sides(node), **terms)
-    # A Column has no way to say `inf`, so the masks are restored as unpickling does it.
-    problem.__setstate__(
-        {
-            f"{side}finite": ~mask_of(node.take(f"{side}infinite").indices(entries), entries).reshape(shape)
-            for side in ("", "upgraded_")
-        }
+    regular, upgraded = (
+        replace(
+            cost,
+            integers=cost.integers.reshape(shape),
+            infinite=mask_of(node.take(key).indices(entries), entries).reshape(shape),
+        )
+        for cost, key in zip(costs, ("infinite", "upgraded_infinite"), strict=True)
     )
-    return problem
+    return CostMatrix(regular, upgraded, **_load_sides(node), **terms)

@@ -1,7 +1,8 @@
 """A column of exact numbers: integers that share one unit."""
 
+import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
 
@@ -9,31 +10,46 @@ import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from upmatch.model.frozen import Frozen
-from upmatch.model.integers import NARROW_BITS, Floats, Integers, common_unit, multiply, narrowest, to_floats
+from upmatch.model.integers import (
+    NARROW_BITS,
+    Floats,
+    Integers,
+    Mask,
+    common_unit,
+    multiply,
+    narrowest,
+    to_floats,
+)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Column(Frozen):
     """The numbers `integers * unit`. Indexing gives a `Fraction`, and `numpy.asarray` plain numbers.
 
-    `whole` says that they were given as integers, so that results may be integers too.
+    `whole` says that they were given as integers, so that results may be integers too. The tables of a
+    `CostMatrix` may have `infinite` entries, whose integers are zero and which only arrays can show.
     """
 
     integers: Integers
     unit: Fraction = Fraction(1)
     whole: bool = False
+    infinite: Mask | None = None
 
     def __len__(self) -> int:
         return len(self.integers)
 
     def __getitem__(self, index: int | tuple[int, int]) -> Fraction:
+        if self.infinite is not None and self.infinite[index]:
+            raise OverflowError(f"entry {index} is infinite; numpy.asarray shows it")
         return int(self.integers[index]) * self.unit
 
     def __iter__(self) -> Iterator[Fraction]:
+        if self.infinite is not None:
+            raise OverflowError("some entries are infinite; numpy.asarray shows them")
         return (value * self.unit for value in self.integers.ravel().tolist())
 
     def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NDArray[Any]:
-        if not self.whole:
+        if not self.whole or self.infinite is not None:
             return np.asarray(self.floats(), dtype=dtype)
         scaled = self.in_unit(Fraction(1, self.unit.denominator)).integers
         wide = self.unit.denominator.bit_length() > NARROW_BITS
@@ -45,7 +61,7 @@ class Column(Frozen):
         if not isinstance(other, Column):
             return NotImplemented
         mine, theirs = align(self, other)
-        return np.array_equal(mine.integers, theirs.integers)
+        return np.array_equal(mine.integers, theirs.integers) and np.array_equal(self.finite, other.finite)
 
     def __hash__(self) -> int:
         return hash(self.integers.shape)
@@ -53,16 +69,28 @@ class Column(Frozen):
     def __repr__(self) -> str:
         return f"Column({np.array2string(np.asarray(self), threshold=6, separator=', ')})"
 
+    @property
+    def finite(self) -> Mask:
+        return np.broadcast_to(True, self.integers.shape) if self.infinite is None else ~self.infinite
+
     def floats(self) -> Floats:
         """The nearest float to each number."""
-        return to_floats(self.integers, self.unit)
+        floats = to_floats(self.integers, self.unit)
+        return floats if self.infinite is None else np.where(self.infinite, math.inf, floats)
 
     def in_unit(self, unit: Fraction) -> "Column":
         """The same numbers in a unit that divides the present one."""
         factor = self.unit / unit
         if factor.denominator != 1:
             raise ValueError(f"{unit} does not divide {self.unit}")
-        return Column(multiply(self.integers, factor.numerator), unit, self.whole)
+        return replace(self, integers=multiply(self.integers, factor.numerator), unit=unit)
+
+
+def with_infinities(column: Column, infinite: Mask) -> Column:
+    """The same numbers, infinite at just these places."""
+    if not infinite.any():
+        return replace(column, infinite=None)
+    return replace(column, integers=np.where(infinite, 0, column.integers), infinite=infinite.copy())
 
 
 def align(first: Column, second: Column) -> tuple[Column, Column]:

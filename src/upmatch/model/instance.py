@@ -131,9 +131,9 @@ def make_instance(problem: Problem, limits: Limits) -> Instance:
             upgraded_demand = np.minimum(problem.upgraded_demand.integers, demand.integers)
     else:
         demand = Column(np.ones(customers, dtype=np.int64))
-        only_upgraded = problem.upgraded_finite & ~problem.finite
+        only_upgraded = problem.upgraded_cost.finite & ~problem.cost.finite
         cost = np.where(only_upgraded, upgraded.integers, cost)
-        upgraded_cost = np.where(problem.finite & problem.upgraded_finite, upgraded_cost, cost)
+        upgraded_cost = np.where(problem.cost.finite & problem.upgraded_cost.finite, upgraded_cost, cost)
         needs_upgrade = only_upgraded if only_upgraded.any() else None
 
     # A finer unit makes the charge an integer too.
@@ -171,7 +171,7 @@ def _pair_fields(problem: Problem) -> dict[str, Any]:
         return {}
     forbidden = np.zeros((0, 2), dtype=np.int64) if problem.forbidden is None else problem.forbidden
     if isinstance(problem, CostMatrix):
-        missing = ~(problem.finite | problem.upgraded_finite)
+        missing = ~(problem.cost.finite | problem.upgraded_cost.finite)
         missing[forbidden[:, 0], forbidden[:, 1]] = True
         forbidden = np.argwhere(missing)
     if problem.allowed is None:

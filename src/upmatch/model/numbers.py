@@ -4,6 +4,7 @@ import math
 import numbers
 import reprlib
 from collections.abc import Iterable
+from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any, TypeAlias
@@ -12,9 +13,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from upmatch.model.arrays import place, to_array
-from upmatch.model.column import Column
+from upmatch.model.column import Column, with_infinities
 from upmatch.model.errors import InputError
-from upmatch.model.integers import NARROW_BITS, Floats, Mask, holds_integers, multiply, narrowest
+from upmatch.model.integers import NARROW_BITS, Floats, holds_integers, multiply, narrowest
 
 Number: TypeAlias = int | float | Decimal | Fraction | np.integer[Any] | np.floating[Any]
 Numbers: TypeAlias = Column | Iterable[Number] | ArrayLike
@@ -70,11 +71,11 @@ def to_column(values: Numbers, name: str, *, typed: bool = False, positive: bool
     return column
 
 
-def to_matrix(values: Numbers | Iterable[Numbers], name: str) -> tuple[Column, Mask]:
-    """A table of numbers of any sign, and where it is finite. An `inf` is stored as zero."""
+def to_matrix(values: Numbers | Iterable[Numbers], name: str) -> Column:
+    """A table of numbers of any sign, or `inf`."""
     given = _own_copy(values, name) if isinstance(values, Column) else None
     if given is not None and given.integers.ndim == 2:
-        return given, np.ones(given.integers.shape, dtype=bool)
+        return given
     array = to_array(values, name)
     if array.shape == (0,):
         array = array.reshape(0, 0)
@@ -83,7 +84,7 @@ def to_matrix(values: Numbers | Iterable[Numbers], name: str) -> tuple[Column, M
     finite = ~np.vectorize(_is_infinity, otypes=[bool])(array) if array.dtype == object else array != math.inf
     if not finite.all():
         array = np.where(finite, array, 0)
-    return _exact(array, name, typed=False), finite
+    return with_infinities(_exact(array, name, typed=False), ~finite)
 
 
 def _is_infinity(value: object) -> bool:
@@ -95,6 +96,11 @@ def _own_copy(column: Column, name: str) -> Column:
     integers, unit = column.integers, column.unit
     if not (holds_integers(integers) and isinstance(unit, int | Fraction) and unit > 0):
         raise InputError(f"{name} is a Column, which needs an array of integers and a Fraction above zero")
+    if column.infinite is not None:
+        if integers.ndim != 2 or np.shape(column.infinite) != integers.shape:
+            raise InputError(f"{name} has infinite entries, which need a table and a mask of its shape")
+        finite_part = _own_copy(replace(column, infinite=None), name)
+        return with_infinities(finite_part, np.asarray(column.infinite, dtype=bool))
     column = Column(np.array(narrowest(integers), order="C"), Fraction(unit), column.whole)
     if not column.whole or unit == 1:
         return column

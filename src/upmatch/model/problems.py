@@ -116,8 +116,7 @@ class Assignment(_Bipartite):
 class CostMatrix(_Bipartite):
     """Any costs, suppliers by customers. They may be negative, and `inf` rules an entry out.
 
-    A pair that is `inf` in `cost` alone can be used only by upgrading its supplier. `finite` and
-    `upgraded_finite` mark the entries that are not `inf`; the others are stored as zero.
+    A pair that is `inf` in `cost` alone can be used only by upgrading its supplier.
 
     >>> CostMatrix([[4, 1], [2, float("inf")]], [[3, 0], [1, float("inf")]])
     CostMatrix(2 suppliers, 2 customers)
@@ -125,8 +124,6 @@ class CostMatrix(_Bipartite):
 
     cost: Column
     upgraded_cost: Column
-    finite: Mask
-    upgraded_finite: Mask
 
     def __init__(
         self,
@@ -140,19 +137,17 @@ class CostMatrix(_Bipartite):
         supplier_names: Iterable[object] | None = None,
         customer_names: Iterable[object] | None = None,
     ) -> None:
-        regular, finite = to_matrix(cost, "cost")
-        upgraded, upgraded_finite = to_matrix(upgraded_cost, "upgraded_cost")
-        if upgraded_finite.shape != finite.shape:
-            raise InputError(f"upgraded_cost has shape {upgraded_finite.shape}, but cost has {finite.shape}")
-        regular, upgraded = align(regular, upgraded)
-        self._set(cost=regular, upgraded_cost=upgraded, finite=finite, upgraded_finite=upgraded_finite)
+        regular, upgraded = align(to_matrix(cost, "cost"), to_matrix(upgraded_cost, "upgraded_cost"))
+        if (shape := upgraded.integers.shape) != regular.integers.shape:
+            raise InputError(f"upgraded_cost has shape {shape}, but cost has {regular.integers.shape}")
+        self._set(cost=regular, upgraded_cost=upgraded)
         self._set_terms(len(regular), "suppliers", group, upgrade_price)
         self._set_sides(forbidden, allowed, supplier_names, customer_names)
-        _warn_of({"cost": (upgraded.integers > regular.integers)[finite & upgraded_finite]}, "pairs")
+        _warn_of({"cost": (upgraded.integers > regular.integers)[regular.finite & upgraded.finite]}, "pairs")
 
     @property
     def shape(self) -> tuple[int, int]:
-        return self.finite.shape[0], self.finite.shape[1]
+        return self.cost.integers.shape[0], self.cost.integers.shape[1]
 
 
 @dataclass(frozen=True, eq=False, repr=False, init=False)

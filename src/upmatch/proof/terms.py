@@ -50,7 +50,7 @@ def read_terms(problem: Problem) -> Terms:
         unit = problem.cost.unit * problem.demand.unit
     else:
         demands, unit = [[1] * customers], problem.cost.unit
-        for side, finite in enumerate((problem.finite, problem.upgraded_finite)):
+        for side, finite in enumerate((problem.cost.finite, problem.upgraded_cost.finite)):
             costs[side] = [c if ok else None for c, ok in zip(costs[side], finite.flat, strict=True)]
     return Terms(
         suppliers,

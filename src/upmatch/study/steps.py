@@ -146,10 +146,9 @@ class _Log:
 
 
 def _to_shares(values: Numbers | Iterable[Numbers], name: str, problem: Problem) -> Floats:
-    table, finite = to_matrix(values, name)
-    if finite.shape != problem.shape:
-        raise InputError(f"{name} has shape {finite.shape}, but suppliers by customers is {problem.shape}")
-    shares = np.where(finite, table.floats(), np.inf)
+    shares = to_matrix(values, name).floats()
+    if shares.shape != problem.shape:
+        raise InputError(f"{name} has shape {shares.shape}, but suppliers by customers is {problem.shape}")
     for supplier, customer in np.argwhere(abs(shares - 0.5) > 0.5 + TOLERANCE)[:1]:
         raise InputError(
             f"{name}[{supplier}, {customer}] must be from 0 to 1, not {shares[supplier, customer]}"

@@ -22,8 +22,8 @@ def choices(problem):
     found = {}
     for i, supplier in enumerate(problem.supplier_names):
         for j, customer in enumerate(problem.customer_names):
-            cost = problem.cost[i, j] if problem.finite[i, j] else inf
-            least = min(cost, problem.upgraded_cost[i, j] if problem.upgraded_finite[i, j] else inf)
+            cost = problem.cost[i, j] if problem.cost.finite[i, j] else inf
+            least = min(cost, problem.upgraded_cost[i, j] if problem.upgraded_cost.finite[i, j] else inf)
             forbidden = problem.forbidden is not None and [i, j] in problem.forbidden.tolist()
             if (
                 least < inf

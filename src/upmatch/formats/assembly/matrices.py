@@ -15,9 +15,9 @@ from upmatch.formats.columns.roles import Role
 from upmatch.formats.columns.wording import quoted
 from upmatch.formats.parsers.limits import MAX_PAIRS
 from upmatch.formats.parsers.sources import Source
-from upmatch.model.column import Column
+from upmatch.model.column import Column, with_infinities
 from upmatch.model.errors import InputError
-from upmatch.model.integers import Indices, Mask
+from upmatch.model.integers import Indices
 from upmatch.model.problems import CostMatrix
 
 
@@ -140,7 +140,7 @@ def to_problem(
         for integers in (regular, np.where(no_upgrade, regular, upgraded))
     )
     if not usable.all():
-        # Pairs are far quicker to pass than `inf`, which a `Column` cannot hold.
+        # As a list of pairs, a sparse table stays sparse for the solver.
         if forbidden is not None:
             usable[tuple(forbidden.T)] = False
         if allowed is not None:
@@ -150,7 +150,7 @@ def to_problem(
         else:
             forbidden = np.argwhere(~usable)
     return CostMatrix(
-        _with_infinities(cost, before.infinite & ~no_upgrade),
+        with_infinities(cost, before.infinite & ~no_upgrade),
         upgraded_cost,
         forbidden=forbidden,
         allowed=allowed,
@@ -158,9 +158,3 @@ def to_problem(
         customer_names=matrix.customers.names,
         **terms,
     )
-
-
-def _with_infinities(column: Column, infinite: Mask) -> Column | Indices:
-    if not infinite.any():
-        return column
-    return np.where(infinite, np.inf, column.integers.astype(object) * (1 if column.whole else column.unit))
