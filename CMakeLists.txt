@@ -16,7 +16,7 @@ target_link_libraries(_kernel PRIVATE Threads::Threads)
 target_compile_options(_kernel PRIVATE -Wall -Wextra)
 
 if(UPMATCH_SANITIZE)
-  set(sanitizers -fsanitize=address,undefined -fno-sanitize-recover=all)
+  set(sanitizers -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all)
   target_compile_options(_kernel PRIVATE ${sanitizers} -O1 -UNDEBUG -D_GLIBCXX_ASSERTIONS)
   target_link_options(_kernel PRIVATE ${sanitizers})
 endif()

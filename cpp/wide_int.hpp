@@ -99,7 +99,8 @@ template <class Int>
 Int from_double(double value) {
     if (sizeof(Int) == 8 || std::abs(value) < 0x1p62) return Int(int64_t(value));
     int exponent;
-    const Int magnitude = Int(int64_t(std::frexp(std::abs(value), &exponent) * 0x1p62)) << (exponent - 62);
+    const double mantissa = std::frexp(std::abs(value), &exponent);
+    const Int magnitude = Int(int64_t(mantissa * 0x1p62)) << (exponent - 62);
     return value < 0 ? -magnitude : magnitude;
 }
 
