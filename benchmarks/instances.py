@@ -54,6 +54,9 @@ INTEGER_COSTS: dict[str, Callable[[Random, int], tuple[Array, Array]]] = {
     "three_speedups": lambda rng, n: _scaled(_uniform(rng, n), rng.choice([0.25, 0.5, 0.8], n)),
     "slight": lambda rng, n: _scaled(_uniform(rng, n), 0.999),
     "fixed_saving": _fixed_saving,
+    "heavy_tenth": lambda rng, n: _scaled(_heavy(rng, n), 0.1),
+    "pareto_half": lambda rng, n: _scaled(np.minimum(rng.pareto(1, n) * 1e4, 1e11).astype(np.int64), 0.5),
+    "narrow_mild": lambda rng, n: _scaled(rng.integers(10**8, 11 * 10**7, n), 0.95),
 }
 FLOAT_COSTS: dict[str, Callable[[Random, int], tuple[Array, Array]]] = {
     "float_half": lambda rng, n: _scaled(rng.lognormal(0, 2, n), 0.5),

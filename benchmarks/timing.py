@@ -1,9 +1,12 @@
-"""The unit of time, and the table that every benchmark prints."""
+"""The unit of time, ways to measure, and the table that every benchmark prints."""
 
 import functools
+import multiprocessing
+import resource
+import sys
 import time
 from collections.abc import Callable
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -27,8 +30,26 @@ def sort_seconds() -> float:
     return timed(lambda: np.argsort(values), repeats=5)[0]
 
 
+def in_own_process(work: Callable[..., Result], *arguments: Any, cap: float | None = None) -> Result | None:
+    """The result of a function in a fresh Python, or `None` if that takes over `cap` seconds."""
+    with multiprocessing.get_context("spawn").Pool(1) as pool:
+        try:
+            return pool.apply_async(work, arguments).get(cap)
+        except multiprocessing.TimeoutError:
+            return None
+
+
+def peak_bytes() -> int:
+    """The most memory that this process has held."""
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+
+
+def verdict(met: bool, target: float) -> str:
+    return f"{'met' if met else 'MISSED'}: {target:g}"
+
+
 def show(work: str, seconds: float, target: float | None = None, note: str = "") -> None:
     """Print one measurement, against a target in sorts."""
     sorts = seconds / sort_seconds()
-    verdict = "" if target is None else f"{'met' if sorts <= target else 'MISSED'}: {target:g}"
-    print(f"{work:<58} {seconds:9.3f} s {sorts:9.1f} sorts  {verdict:<13} {note}".rstrip(), flush=True)
+    outcome = "" if target is None else verdict(sorts <= target, target)
+    print(f"{work:<58} {seconds:9.3f} s {sorts:9.1f} sorts  {outcome:<13} {note}".rstrip(), flush=True)

@@ -1,0 +1,26 @@
+"""Runs the benchmarks that are named, or all of them, each in a process of its own."""
+
+import argparse
+import platform
+import subprocess
+import sys
+
+from benchmarks.timing import sort_seconds
+
+BENCHMARKS = ("scale", "curves", "peers", "paper_methods", "variants", "exact_matching", "files", "report")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
+    parser.add_argument("names", nargs="*", metavar="NAME", help=", ".join(BENCHMARKS))
+    names = parser.parse_args().names or BENCHMARKS
+    if unknown := set(names) - set(BENCHMARKS):
+        parser.error(f"no benchmark is called {', '.join(sorted(unknown))}")
+    print(f"{platform.platform()}, Python {platform.python_version()}, one sort {sort_seconds():.3f} s")
+    for name in names:
+        print(f"\n{name}", flush=True)
+        subprocess.run([sys.executable, "-m", f"benchmarks.{name}"], check=True)
+
+
+if __name__ == "__main__":
+    main()
