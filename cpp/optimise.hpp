@@ -86,6 +86,9 @@ void optimise(const Level<Int>& level, Solution<Int>& solution, double expected_
         const Buffer<Index> chosen = select_core(level.arcs, firmness, unsteady, int64_t(size));
         Core<Int> core(level, solution, chosen, plateau_margin);
         Repair<Int>(core, poll).run();
+        write_flow(level, core, solution.flow);
+        core.links = Buffer<typename Core<Int>::Link>();  // lowers the peak of memory
+        solution.carried = level.carried(solution.flow);
         Buffer<Int> start = std::exchange(solution.potential, Buffer<Int>(level.nodes()));
         const bool plateaus_held = spread(level, core, start, solution);
 

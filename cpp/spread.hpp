@@ -35,12 +35,11 @@ void spread_rise(const Level<Int>& level, Solution<Int>& solution, Index begin, 
     }
 }
 
-// Returns whether the plateaus held: their slopes must still fit the tokens that they now carry.
+// Fills in the potential for the written flow. Returns whether the plateaus held: their slopes must still fit
+// the tokens that they now carry.
 template <class Int>
 bool spread(const Level<Int>& level, const Core<Int>& core, const Buffer<Int>& start,
             Solution<Int>& solution) {
-    write_flow(level, core, solution.flow);
-    solution.carried = level.carried(solution.flow);
     solution.potential[0] = 0;
 
     // Beyond the core nothing moves, and the middle of each slope's range favours neither choice.

@@ -120,7 +120,9 @@ def mask_of(indices: Indices, count: int) -> Mask:
 def make_instance(problem: Problem, limits: Limits) -> Instance:
     suppliers, customers = problem.shape
     regular, upgraded = supplier_costs(problem)
-    cost, upgraded_cost = regular.integers, np.minimum(upgraded.integers, regular.integers)
+    cost, upgraded_cost = regular.integers, upgraded.integers
+    if upgraded_cost.dtype != cost.dtype or (upgraded_cost > cost).any():
+        upgraded_cost = np.minimum(upgraded_cost, cost)
     slots = needs_upgrade = upgraded_demand = None
     if isinstance(problem, Scheduling):
         slots = cheapest_slots(problem)

@@ -6,12 +6,13 @@ count. Numbers too long for the widest kernel are rounded down, which keeps ever
 
 import contextlib
 import itertools
+import math
 import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, TypeVar
 
 import numpy as np
@@ -47,16 +48,32 @@ class Mark:
 class Point:
     """The same, with the choice that reaches it and the potential that proves it."""
 
-    def __init__(self, line: "Line", solution: "Solution", *, extreme: bool = False) -> None:
-        self._kernel = line.kernel
-        self.solution = solution
+    extreme = False
+
+    def __init__(self, line: "Line", solution: "Solution") -> None:
+        self._kernel, self._solution = line.kernel, lambda: solution
         self.price = line.kernel.price(solution)
-        self.count = solution.count
-        self.extreme = extreme  # an end of the curve, whose potential says little about other prices
+        self.level, self.count, self.needed_core = solution.level, solution.count, solution.needed_core
+
+    @property
+    def solution(self) -> "Solution":
+        return self._solution()
 
     @cached_property
     def total(self) -> int:
         return self._kernel.total(self.solution)
+
+
+class _End(Point):
+    """An end of the curve. Its potential says little about other prices, so it is made anew, not kept."""
+
+    extreme = True
+
+    def __init__(self, line: "Line", make: Callable[[], "Solution"]) -> None:
+        solution = make()
+        super().__init__(line, solution)
+        self.total = line.kernel.total(solution)
+        self._solution = make
 
 
 class _PoorBlendError(Exception):
@@ -102,8 +119,9 @@ class Line:
 
     def ends(self, level: int = 0) -> tuple[Point, Point]:
         """No upgrades, and the fewest that reach the lowest total."""
-        solutions = self.kernel.nobody(level), self.kernel.everybody(level)
-        return Point(self, solutions[0], extreme=True), Point(self, solutions[1], extreme=True)
+        return _End(self, partial(self.kernel.nobody, level)), _End(
+            self, partial(self.kernel.everybody, level)
+        )
 
     def at(self, price: int, level: int = 0) -> Point:
         """The optimum at a price, coarse to fine."""
@@ -122,8 +140,9 @@ class Line:
 
     def between(self, fewer: Point, more: Point, price: int) -> Point:
         """The optimum at a price from that of `more` to that of `fewer`."""
-        level = fewer.solution.level
-        if not (fewer.extreme or more.extreme) and more.count - fewer.count <= _NEAR:
+        level = fewer.level
+        near = max(_NEAR, math.isqrt(self.sizes[level]) // 3)
+        if not (fewer.extreme or more.extreme) and more.count - fewer.count <= near:
             self._check()
             # The kernel polls by work done and not by the clock, so every run gives up at the same place.
             polls = itertools.count(1)

@@ -18,6 +18,7 @@ _SCALE = 2**_LEVELS_PER_ESTIMATE
 _LARGE_CORE = 0.05  # of the suppliers
 _SMALLEST_ESTIMATE = 60  # suppliers
 _GUESSES = 3  # rounds that trust an estimate
+_HUGE = 4_000_000  # suppliers, from which two ends and two probes take too much memory
 _NEAR_ENOUGH = 8  # upgrades between the ends, for an estimate
 _EVENS_OUT = 16  # upgrades, over which a rate is no longer that of single steps
 
@@ -34,10 +35,11 @@ class Bracket:
 
     def __init__(self, line: Line, fewer: Point, more: Point, wanted: int | Fraction) -> None:
         self.line, self.fewer, self.more, self.wanted = line, fewer, more, Fraction(wanted)
-        self._level = fewer.solution.level
+        self._level = fewer.level
         self._two_at_once = line.is_large(self._level)
         self._tie: Point | None = None  # at whose price both ends are optimal
         self._probed: dict[int, int] = {}  # a price for each count that was met
+        self._largest_core = 0
 
     @property
     def closed(self) -> bool:
@@ -69,10 +71,11 @@ class Bracket:
             return None
         coarser = coarse._coarser_estimate()
         price, rate = coarse._estimate_price(coarser), coarse._rate()
-        doubt = Fraction(16 + math.isqrt(math.ceil(self.wanted)) // 5)
+        root = math.isqrt(math.ceil(self.wanted))
+        doubt = Fraction(16 + root // 5)
         # With many suppliers near a tie the levels agree closely, and only near ends blend cheaply.
-        if coarser and rate and coarse._core_share() > _LARGE_CORE:
-            doubt = min(doubt, 6 + 2 * abs(price - coarser.price) / rate)
+        if coarser and rate and coarse._largest_core > _LARGE_CORE * sizes[level]:
+            doubt = min(doubt, 6 + root // 50 + 2 * abs(price - coarser.price) / rate)
         return _Estimate(price, rate / _SCALE, doubt)
 
     def _estimate_price(self, estimate: _Estimate | None) -> Fraction:
@@ -86,9 +89,6 @@ class Bracket:
             if self._tie or stalls > _GUESSES:
                 return Fraction(chord_price(self.fewer, self.more))
         return self._interpolated(self._rate())
-
-    def _core_share(self) -> float:
-        return max(end.solution.needed_core for end in (self.fewer, self.more)) / self.line.sizes[self._level]
 
     def _width(self) -> int:
         return self.more.count - self.fewer.count
@@ -113,7 +113,7 @@ class Bracket:
             return self._odd_inside(aims) or [chord]
         rate = Fraction(self.fewer.price - self.more.price, self._width())
         aim = self._interpolated(rate)
-        if not self._two_at_once:
+        if not self._two_at_once or self.line.sizes[self._level] >= _HUGE:
             return self._odd_inside([aim] if rounds % 2 == 0 else []) or [chord]
         if rounds % 2 and self._width() > 2:
             margin = rate * (1 + math.isqrt(self._width())) / 8
@@ -141,6 +141,7 @@ class Bracket:
         fewer, more = self.fewer, self.more
         for point in self.line.side_by_side(lambda price: self.line.between(fewer, more, price), prices):
             self._probed.setdefault(point.count, point.price)
+            self._largest_core = max(self._largest_core, point.needed_core)
             if self.closed or not self.more.price <= point.price <= self.fewer.price:
                 continue
             if point.price % 2 == 0 and is_straight(self.fewer, self.more, point):
