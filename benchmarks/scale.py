@@ -8,8 +8,7 @@ from benchmarks.instances import COSTS, DEMANDS, FLOAT_COSTS, instance
 from benchmarks.timing import in_own_process, peak_bytes, show, timed, verdict
 
 MILLION = 1_000_000
-# Few and many distinct demands are the two kinds that matter.
-MAIN_DEMANDS = ("one_machine", "random", "few_values")
+CLOSELY_STUDIED = ("independent", "half", "heavy_half")  # from the smallest core to the hardest
 
 
 @dataclass(frozen=True, order=True)
@@ -57,18 +56,23 @@ def ten_million(costs: str) -> None:
 
 def main() -> None:
     # First, while this process is small: a child's peak memory counts from its parent's.
-    for costs in ("independent", "half", "heavy_half"):
+    for costs in CLOSELY_STUDIED:
         ten_million(costs)
 
     n = MILLION // 10
     for costs in COSTS:
         show_slowest(costs, n, list(product(DEMANDS, (1, n // 5, n - n // 20))), 20)
 
-    cases = [(demands, MILLION // 5) for demands in MAIN_DEMANDS]
-    cases += [("sixteen_machines", 1), ("spare", MILLION // 100), ("long_tail", MILLION * 9 // 20)]
+    cases = [("one_machine", MILLION // 5), ("random", MILLION // 5), ("few_values", MILLION * 9 // 20)]
+    more_cases = [("sixteen_machines", 1), ("spare", MILLION // 100), ("long_tail", MILLION // 2)]
     verifying = []
     for costs in COSTS:
-        runs = show_slowest(costs, MILLION, cases, 80 if costs in FLOAT_COSTS else 40)
+        runs = show_slowest(
+            costs,
+            MILLION,
+            cases + more_cases * (costs in CLOSELY_STUDIED),
+            80 if costs in FLOAT_COSTS else 40,
+        )
         verifying += [(one.verifying, f"{costs}, {one.case}") for one in runs]
     seconds, case = max(verifying)
     show(f"verify, n = {MILLION:,}", seconds, 200, f"slowest: {case}; fastest {min(verifying)[0]:.2f} s")

@@ -126,9 +126,8 @@ def test_the_manual_has_every_option():
     assert documented - {"help"} == {field.replace("_", "-") for field in fields}
 
 
-def test_the_manual_shows_a_real_run(upmatch, monkeypatch):
+@pytest.mark.parametrize("page", ["README.md", "docs/command.md"])
+def test_the_manual_shows_a_real_run(upmatch, monkeypatch, page):
     monkeypatch.chdir(ROOT)
-    line, shown = re.search(
-        r"\$ upmatch (.*?)\n(.*?)```", Path("docs/command.md").read_text(), re.DOTALL
-    ).groups()
+    line, shown = re.search(r"\$ upmatch (.*?)\n(.*?)```", Path(page).read_text(), re.DOTALL).groups()
     assert upmatch(line).out == shown
