@@ -12,7 +12,7 @@ demo: .venv/with-package
 test: .venv/with-test
 	$(BIN)/pytest -n auto
 
-lint: .venv/with-lint
+lint: .venv/with-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
@@ -40,4 +40,4 @@ $(BIN)/python:
 
 .venv/with-%: $(KERNEL) | $(BIN)/python
 	$(BIN)/pip install --quiet --editable ".[$*]"
-	@touch $@ .venv/with-package
+	@touch $@ .venv/with-package $(if $(filter dev,$*),.venv/with-test)

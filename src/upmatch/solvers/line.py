@@ -51,7 +51,8 @@ class Point:
     extreme = False
 
     def __init__(self, line: "Line", solution: "Solution") -> None:
-        self._kernel, self._solution = line.kernel, lambda: solution
+        self._kernel = line.kernel
+        self._solution: Callable[[], Solution] = lambda: solution
         self.price = line.kernel.price(solution)
         self.level, self.count, self.needed_core = solution.level, solution.count, solution.needed_core
 
