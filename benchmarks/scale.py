@@ -55,7 +55,6 @@ def ten_million(costs: str) -> None:
 
 
 def main() -> None:
-    # First, while this process is small: a child's peak memory counts from its parent's.
     for costs in CLOSELY_STUDIED:
         ten_million(costs)
 
