@@ -79,7 +79,7 @@ private:
                 core_.nodes[node].potential += distance - visits_[node].distance;
             size_t served = 0;
             for (const Index sink : sinks_)
-                if (served == 0 || is_still_free(sink)) push(source, sink), ++served;
+                if (served == 0 || is_still_free(sink)) serve(source, sink), ++served;
             if (is_hub(source)) wanted = 2 * served;
         }
         return true;
@@ -174,6 +174,13 @@ private:
                 free &= link.room > 0 && link.cost == rise(link.to, core_.links[link.twin].to);
             });
         return free;
+    }
+
+    // Parallel arcs often cost the same, and then one path carries many pushes.
+    void serve(Index source, Index sink) {
+        const bool is_deficit = core_.nodes[sink].surplus < 0;
+        do push(source, sink);
+        while (has_surplus(source) && (!is_deficit || core_.nodes[sink].surplus < 0) && is_still_free(sink));
     }
 
     void push(Index source, Index sink) {
