@@ -130,12 +130,19 @@ def _cheapest_by_envelope(
     barred_for: dict[int, list[int]] = {}
     for supplier, customer in sorted(terms.forbidden):
         barred_for.setdefault(supplier, []).append(customer)
-    total, anyone = 0, envelope(0, terms.customers)
-    for supplier, (cost, upgraded_cost, fee) in enumerate(zip(*terms.cost, fees, strict=True)):
-        barred = barred_for.get(supplier)
-        least = functools.partial(lowest, barred, 0, terms.customers) if barred else anyone
-        total += min(least(cost or 0), least(upgraded_cost or 0) + fee)
-    return total
+    anyone = envelope(0, terms.customers)
+
+    def at_each(given: Iterable[int | None]) -> list[int]:
+        costs = [cost or 0 for cost in given]
+        least = [0] * len(costs)
+        # In order of cost, each look-up finds its part of the envelope still in the cache.
+        for supplier in sorted(range(len(costs)), key=costs.__getitem__):
+            barred, cost = barred_for.get(supplier), costs[supplier]
+            least[supplier] = lowest(barred, 0, terms.customers, cost) if barred else anyone(cost)
+        return least
+
+    regular, upgraded = map(at_each, terms.cost)
+    return sum(min(kept, cut + fee) for kept, cut, fee in zip(regular, upgraded, fees, strict=True))
 
 
 def _lower_envelope(lines: Iterable[tuple[int, int]]) -> Callable[[int], int]:
