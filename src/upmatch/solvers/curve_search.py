@@ -11,6 +11,9 @@ from upmatch.solvers.line import Line, Mark, Point
 from upmatch.solvers.price_search import Bracket, chord_price, is_straight
 
 _PARALLEL_FROM = 1000  # suppliers
+_KEPT = 10  # stretches for each thread that keep the solutions of their ends, so that memory is O(n)
+
+_Known = Mark | Point
 
 
 @dataclass(frozen=True)
@@ -43,13 +46,17 @@ class Stretch:
         return Mark(count, self.fewer.total - self.fewer.price * (count - self.fewer.count), self.fewer.price)
 
 
-def straight_stretch(fewer: Mark | Point, more: Mark | Point) -> Stretch:
+def straight_stretch(fewer: _Known, more: _Known) -> Stretch:
     slope = (fewer.total - more.total) // max(1, more.count - fewer.count)
     return Stretch(Mark(fewer.count, fewer.total, slope), Mark(more.count, more.total, slope))
 
 
-def _mark(point: Point) -> Mark:
+def _mark(point: _Known) -> Mark:
     return Mark(point.count, point.total, point.price)
+
+
+def _marks(ends: tuple[_Known, _Known]) -> tuple[Mark, Mark]:
+    return _mark(ends[0]), _mark(ends[1])
 
 
 class Tracer:
@@ -65,14 +72,14 @@ class Tracer:
         self._flat = Stretch(self._falling.more, Mark(line.sizes[0], self._falling.more.total, 0))
 
     def every_count(self) -> list[Stretch]:
-        """Depth first, so that each probe starts from its neighbours, and only O(log n) are alive."""
+        """Depth first, so that each probe starts from its neighbours."""
         done: list[Stretch] = []
         finished = [0, 0]  # counts, by each thread
 
-        def split(pending: list[tuple[Point, Point]], thread: int) -> None:
+        def split(pending: list[tuple[_Known, _Known]], thread: int) -> None:
             fewer, more = pending.pop()
             if more.count - fewer.count > 1:
-                middle = self._line.between(fewer, more, chord_price(fewer, more))
+                middle = self._probe(fewer, more)
                 if not is_straight(fewer, more, middle):
                     pending += [(middle, more), (fewer, middle)]
                     return
@@ -83,19 +90,28 @@ class Tracer:
             pending = shares[thread]
             while pending and self._proceed(sum(finished) / self._falling.length):
                 split(pending, thread)
-            done.extend(Stretch(_mark(fewer), _mark(more)) for fewer, more in pending)
+                if len(pending) > _KEPT:
+                    pending[-_KEPT - 1] = _marks(pending[-_KEPT - 1])
+            done.extend(Stretch(*_marks(ends)) for ends in pending)
 
         # Even pieces, dealt in turn, keep both threads busy however the work is spread.
-        pieces = [self._ends]
+        pieces: list[tuple[_Known, _Known]] = [self._ends]
         while pieces and len(pieces) < 16:
             pieces.sort(key=lambda ends: ends[1].count - ends[0].count)
             split(pieces, 0)
+            pieces = list(map(_marks, pieces))
             if not self._proceed(0):
                 break
         pieces.sort(key=lambda ends: ends[0].count)
         shares = [pieces[0::2], pieces[1::2]] if self._line.sizes[0] >= _PARALLEL_FROM else [pieces]
         self._line.side_by_side(work, range(len(shares)))
         return _nonempty([*done, self._flat])
+
+    def _probe(self, fewer: _Known, more: _Known) -> Point:
+        price = chord_price(fewer, more)
+        if isinstance(fewer, Point) and isinstance(more, Point):
+            return self._line.between(fewer, more, price)
+        return self._line.at(price)
 
     def some_counts(self, stretches: int) -> list[Stretch]:
         """About evenly spaced counts, each from a single solve."""
