@@ -6,9 +6,7 @@
 #include <memory>
 #include <vector>
 
-#ifdef __linux__
-#include <sys/mman.h>
-#endif
+#include "pages.hpp"
 
 namespace upmatch {
 
@@ -24,16 +22,25 @@ struct BufferAllocator {
     friend bool operator==(BufferAllocator, BufferAllocator) = default;
 
     T* allocate(size_t count) {
+#ifdef UPMATCH_RECYCLES_PAGES
+        if (is_very_large(count)) return static_cast<T*>(SparePages::take(count * sizeof(T)));
         T* memory = std::allocator<T>().allocate(count);
-#ifdef MADV_HUGEPAGE
-        constexpr uintptr_t huge_page = uintptr_t{1} << 21;
+        constexpr uintptr_t huge_page = SparePages::huge_page;
         const uintptr_t begin = (uintptr_t(memory) + huge_page - 1) & -huge_page,
                         end = uintptr_t(memory + count);
         if (begin + huge_page <= end) madvise(reinterpret_cast<void*>(begin), end - begin, MADV_HUGEPAGE);
-#endif
         return memory;
+#else
+        return std::allocator<T>().allocate(count);
+#endif
     }
-    void deallocate(T* memory, size_t count) { std::allocator<T>().deallocate(memory, count); }
+    void deallocate(T* memory, size_t count) {
+#ifdef UPMATCH_RECYCLES_PAGES
+        if (is_very_large(count)) return SparePages::give_back(memory, count * sizeof(T));
+#endif
+        std::allocator<T>().deallocate(memory, count);
+    }
+    static bool is_very_large(size_t count) { return count * sizeof(T) >= SparePages::worth_keeping; }
 
     template <class U>
     void construct(U* place) {
