@@ -2,12 +2,14 @@
 // little-endian limbs, and the GIL is released for all but their conversion.
 #include <nanobind/nanobind.h>
 #include <nanobind/ndarray.h>
+#include <nanobind/stl/optional.h>
 #include <nanobind/stl/vector.h>
 
 #include <cstring>
 #include <stdexcept>
 #include <string>
 
+#include "crossing.hpp"
 #include "line.hpp"
 
 namespace nb = nanobind;
@@ -114,14 +116,27 @@ void bind_width(nb::module_& module) {
         .def("begin", [](const L& line, nb::int_ price,
                          nb::callable poll) { return line.begin(from_python<Int>(price), poll_of(poll)); })
         .def("refine",
-             [](const L& line, const S& coarse, nb::callable poll) {
-                 return without_gil([&] { return line.refine(coarse, poll_of(poll)); });
+             [](const L& line, const S& coarse, nb::int_ price, nb::callable poll) {
+                 const Int exact = from_python<Int>(price);
+                 return without_gil([&] { return line.refine(coarse, exact, poll_of(poll)); });
              })
         .def("between",
              [](const L& line, const S& from, const S& to, nb::int_ price, nb::callable poll) {
                  require(from.level == to.level, "the solutions are of different levels");
                  const Int exact = from_python<Int>(price);
                  return without_gil([&] { return line.between(from, to, exact, poll_of(poll)); });
+             })
+        .def("beside",
+             [](const L& line, const S& from, nb::int_ price, nb::callable poll) {
+                 const Int exact = from_python<Int>(price);
+                 return without_gil([&] { return line.beside(from, exact, poll_of(poll)); });
+             })
+        .def("reach", &L::reach)
+        .def("crossing_share",
+             [](const L& line, const S& fewer, const S& more, double wanted) {
+                 require(fewer.level == more.level, "the solutions are of different levels");
+                 return without_gil(
+                     [&] { return crossing_share(line.levels().at(fewer.level), fewer, more, wanted); });
              })
         .def("price", [](const L& line, const S& solution) { return to_python(line.price(solution)); })
         .def("total",

@@ -86,10 +86,12 @@ public:
 
 private:
     static constexpr Index long_edge = 64;  // pieces, from which a marginal cost is worth remembering
+    // Neighbouring shifts that are computed together, where reading the pieces costs more than multiplying.
+    static constexpr Index batch = sizeof(Int) == 8 ? 4 : 1;
 
     const Level<Int>& level_;
     const Solution<Int>& start_;
-    std::unordered_map<uint64_t, Int> remembered_;
+    std::unordered_map<uint64_t, std::array<Int, batch>> remembered_;
 
     Int upgrade_cost(Index arc) const {
         return level_.price_of(arc, start_.price) - gain_of(level_.arcs[arc], start_.potential);
@@ -169,14 +171,12 @@ private:
     // What the token that brings an edge to this shift saves.
     Int marginal(Index edge, Index shift) {
         const Index begin = edges[edge].begin, end = edges[edge].end;
-        const auto compute = [&] {
-            return level_.marginal(begin, end, start_.carried, shift) -
-                   (start_.potential[end] - start_.potential[begin]);
-        };
-        if (end - begin < long_edge) return compute();
-        const auto [entry, is_new] = remembered_.try_emplace(uint64_t(edge) << 32 | uint32_t(shift));
-        if (is_new) entry->second = compute();
-        return entry->second;
+        const Int rise = start_.potential[end] - start_.potential[begin];
+        if (end - begin < long_edge) return level_.marginal(begin, end, start_.carried, shift) - rise;
+        const Index place = (shift + 1) & (batch - 1), first = shift - place;  // the first batch is -1 to 2
+        const auto [entry, is_new] = remembered_.try_emplace(uint64_t(edge) << 32 | uint32_t(first));
+        if (is_new) entry->second = level_.template marginals<batch>(begin, end, start_.carried, first);
+        return entry->second[place] - rise;
     }
 
     // Gives an edge the shift nearest to `guess` that the start's rise allows, by doubling and then halving.

@@ -11,6 +11,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <functional>
 #include <span>
 
@@ -53,6 +54,22 @@ struct Level {
         return sum;
     }
 
+    // The same for `count` shifts from `first` on, in one pass.
+    template <size_t count>
+    std::array<Int, count> marginals(Index begin, Index end, const Buffer<Index>& carried,
+                                     Index first) const {
+        std::array<Int, count> sums{};
+        if (carried[begin] + first < 1 || carried[end - 1] + first + Index(count) - 1 > suppliers()) {
+            for (size_t i = 0; i < count; ++i) sums[i] = marginal(begin, end, carried, first + Index(i));
+            return sums;
+        }
+        for (Index node = begin; node < end; ++node) {
+            const Int span = edge_length(node), *slopes = &demands[carried[node] + first - 1];
+            for (size_t i = 0; i < count; ++i) sums[i] += span * slopes[i];
+        }
+        return sums;
+    }
+
     void set_demands(Buffer<Int> falling) {
         constexpr size_t many = 24;
         demands = std::move(falling);
@@ -69,11 +86,34 @@ struct Level {
     Buffer<Index> carried(const Buffer<Index>& flow) const {
         Buffer<Index> tokens(nodes(), 0);
         for (Index a = 0; a < length(arcs); ++a) {
+            prefetch_ends(a, tokens);
             tokens[arcs[a].low] += flow[a];
             tokens[arcs[a].high] += arcs[a].capacity - flow[a];
         }
         for (Index node = 1; node < nodes(); ++node) tokens[node] += tokens[node - 1];
         return tokens;
+    }
+
+    // Turns `carried(before)` into `carried(after)`. It is quick where few arcs differ.
+    void recount(Buffer<Index>& tokens, const Buffer<Index>& before, const Buffer<Index>& after) const {
+        Buffer<Index> change;
+        for (Index a = 0; a < length(arcs); ++a) {
+            if (after[a] == before[a]) continue;
+            if (change.empty()) change.assign(nodes(), 0);
+            change[arcs[a].low] += after[a] - before[a];
+            change[arcs[a].high] -= after[a] - before[a];
+        }
+        for (Index node = 0, sum = 0; node < length(change); ++node) tokens[node] += sum += change[node];
+    }
+
+    // For a pass over the arcs: asks early for what a later arc's ends have in `values`.
+    // Unless it is inlined at once, GCC takes it for having no effect.
+    template <class T>
+    [[gnu::always_inline]] void prefetch_ends(Index arc, const Buffer<T>& values) const {
+        constexpr Index ahead = 24;
+        const Arc& later = arcs[std::min(arc + ahead, length(arcs) - 1)];
+        __builtin_prefetch(&values[later.low]);
+        __builtin_prefetch(&values[later.high]);
     }
 };
 

@@ -86,14 +86,12 @@ public:
         return solution;
     }
 
-    // The optimum at the same price, one level finer.
-    Solution<Int> refine(const Solution<Int>& coarse, const Poll& poll) const {
+    // The optimum one level finer, at the same price or one within `reach`.
+    Solution<Int> refine(const Solution<Int>& coarse, const Int& price, const Poll& poll) const {
         const Level<Int>& level = levels_.at(coarse.level - 1);
-        Solution<Int> solution{coarse.level - 1,
-                               coarse.price,
-                               interpolate(level, levels_[coarse.level], coarse),
-                               Buffer<Index>(level.arcs.size(), 0),
-                               {}};
+        Solution<Int> solution{
+            coarse.level - 1, coarse.price, interpolate(level, levels_[coarse.level], coarse), {}, {}};
+        move_price(solution, price, has_few_ties(coarse));
         if (coarse.needed_core < 4 * std::sqrt(level.suppliers())) smooth(level, solution);
         optimise(level, solution, 2.0 * coarse.needed_core, poll);
         return solution;
@@ -104,9 +102,24 @@ public:
                           const Poll& poll) const {
         const Level<Int>& level = levels_.at(from.level);
         const Int inner_price = price << fraction_bits_;
-        Solution<Int> solution{from.level, inner_price, blend(level, from, to, inner_price), from.flow, {}};
+        Solution<Int> solution{from.level, inner_price, blend(level, from, to, inner_price), from.flow,
+                               from.carried};
         optimise(level, solution, std::max(from.needed_core, to.needed_core), poll);
         return solution;
+    }
+
+    // The optimum at a price within `reach` of a solution's.
+    Solution<Int> beside(const Solution<Int>& from, const Int& price, const Poll& poll) const {
+        Solution<Int> solution{from.level, from.price, from.potential, from.flow, from.carried};
+        move_price(solution, price, has_few_ties(from));
+        optimise(levels_.at(from.level), solution, from.needed_core, poll);
+        return solution;
+    }
+
+    // By how many upgrades the price may move under a solution before a solve from scratch is quicker.
+    Index reach(const Solution<Int>& from) const {
+        if (has_few_ties(from)) return 4 + Index(std::sqrt(levels_.at(from.level).suppliers()) / 10);
+        return levels_[0].has_plateaus ? 0 : 5;  // rescaling would tilt a plateau
     }
 
     Int price(const Solution<Int>& solution) const { return solution.price >> fraction_bits_; }
@@ -176,9 +189,21 @@ private:
     // Costs, prices and potentials get this many binary places inside, so that averages stay exact.
     // Under a common speed-up, a rounding error of a half would outweigh all that decides a choice.
     int fraction_bits_;
+    SparePages spare_pages_;
     std::vector<Level<Int>> levels_;  // finest first
     Buffer<Index> supplier_order_;    // as on the finest level's arcs
     Buffer<Index> customer_order_;    // by falling demand
+
+    bool has_few_ties(const Solution<Int>& solution) const {
+        return solution.needed_core < std::sqrt(levels_[solution.level].suppliers());
+    }
+
+    // Under an unchanged potential a new price flips all suppliers near a tie, and only a few should flip.
+    void move_price(Solution<Int>& start, const Int& price, bool few_ties) const {
+        const Int old_price = std::exchange(start.price, price << fraction_bits_);
+        if (!few_ties && start.price != old_price)
+            start.potential = rescale(levels_[start.level], start.potential, old_price, start.price);
+    }
 
     void sort_demands(Values demand, Index suppliers, Level<Int>& level) {
         const Int most = demand.empty() ? Int{0} : std::ranges::max(demand);

@@ -4,31 +4,22 @@
 
 #include <numeric>
 
+#include "choice.hpp"
 #include "repair.hpp"
 #include "spread.hpp"
 #include "start.hpp"
 
 namespace upmatch {
 
-// The flow that a gain calls for. At a tie any will do, and the present one stays.
+// Gives a solution this flow, and counts its tokens. One that has a flow already counts only the changes.
 template <class Int>
-Index wanted_flow(const Arc& arc, const Int& gain, const Int& price, Index present) {
-    return gain > price ? arc.capacity : gain < price ? 0 : present;
-}
-
-// Sets each arc's flow by its gain. Returns how firm each choice is, from 0 (a tie) to 1. The measure
-// is relative, so that suppliers who gain nothing are far from a tie even at a small price.
-template <class Int>
-Buffer<float> choose_upgrades(const Level<Int>& level, Solution<Int>& solution) {
-    Buffer<float> firmness(level.arcs.size());
-    for (Index a = 0; a < length(level.arcs); ++a) {
-        const Int gain = gain_of(level.arcs[a], solution.potential),
-                  price = level.price_of(a, solution.price);
-        solution.flow[a] = wanted_flow(level.arcs[a], gain, price, solution.flow[a]);
-        firmness[a] = price == 0 ? 1 : float(std::abs(to_double(gain - price)) / to_double(gain + price));
+void adopt(const Level<Int>& level, Solution<Int>& solution, const Buffer<Index>& flow) {
+    if (solution.flow.empty()) {
+        solution.carried = level.carried(flow);
+    } else {
+        level.recount(solution.carried, solution.flow, flow);
     }
-    solution.carried = level.carried(solution.flow);
-    return firmness;
+    solution.flow = flow;
 }
 
 // Where few suppliers are near a tie, a guessed potential chooses nearly all upgrades well, yet its
@@ -36,19 +27,13 @@ Buffer<float> choose_upgrades(const Level<Int>& level, Solution<Int>& solution) 
 // of the tokens as chosen has no such error. It is taken if it chooses nearly the same upgrades.
 template <class Int>
 void smooth(const Level<Int>& level, Solution<Int>& solution) {
-    const auto choose = [&](const Buffer<Int>& potential) {
-        int64_t flips = 0;
-        for (Index a = 0; a < length(level.arcs); ++a) {
-            const Arc& arc = level.arcs[a];
-            const Index flow = wanted_flow(arc, gain_of(arc, potential), level.price_of(a, solution.price),
-                                           solution.flow[a]);
-            flips += std::abs(flow - std::exchange(solution.flow[a], flow));
-        }
-        return flips;
-    };
-    choose(solution.potential);
-    Buffer<Int> smoothed = flattest_potential(level, level.carried(solution.flow));
-    if (choose(smoothed) < std::sqrt(level.suppliers()) / 2) solution.potential = std::move(smoothed);
+    const Choice<Int> choice(level, solution);
+    adopt(level, solution, choice.flow);
+    Buffer<Int> smoothed = flattest_potential(level, solution.carried);
+    int64_t flips = 0;
+    choice.for_each_misfit(choice.flow, solution.potential, smoothed,
+                           [&](Index arc, Index wanted) { flips += std::abs(wanted - choice.flow[arc]); });
+    if (flips < std::sqrt(level.suppliers()) / 2) solution.potential = std::move(smoothed);
 }
 
 // About `size` of the least firm arcs, and those that have flipped before.
@@ -73,7 +58,8 @@ inline Buffer<Index> select_core(const Buffer<Arc>& arcs, const Buffer<float>& f
     return core;
 }
 
-// `solution` comes with a price, a potential and any flow. `expected_core` is a guess of `needed_core`.
+// `solution` comes with a price, a potential, and either no flow or any with its counts. `expected_core` is a
+// guess of `needed_core`.
 template <class Int>
 void optimise(const Level<Int>& level, Solution<Int>& solution, double expected_core, const Poll& poll) {
     const Index arcs = length(level.arcs);
@@ -81,29 +67,27 @@ void optimise(const Level<Int>& level, Solution<Int>& solution, double expected_
     solution.needed_core = 0;
     double size = 1.15 * expected_core + 4 * std::sqrt(arcs) + 32;
     for (Index plateau_margin = 8;;) {
-        const Buffer<float> firmness = choose_upgrades(level, solution);
-        const Buffer<Index> first_flow = solution.flow;
+        const Choice<Int> choice(level, solution);
+        const Buffer<float>& firmness = choice.firmness;
+        adopt(level, solution, choice.flow);
         const Buffer<Index> chosen = select_core(level.arcs, firmness, unsteady, int64_t(size));
         Core<Int> core(level, solution, chosen, plateau_margin);
         Repair<Int>(core, poll).run();
         write_flow(level, core, solution.flow);
         core.links = Buffer<typename Core<Int>::Link>();  // lowers the peak of memory
-        solution.carried = level.carried(solution.flow);
+        level.recount(solution.carried, choice.flow, solution.flow);
         Buffer<Int> start = std::exchange(solution.potential, Buffer<Int>(level.nodes()));
         const bool plateaus_held = spread(level, core, start, solution);
 
         float firmest_flipped = -1;
         for (const Index a : chosen)
-            if (solution.flow[a] != first_flow[a])
+            if (solution.flow[a] != choice.flow[a])
                 firmest_flipped = std::max(firmest_flipped, firmness[a]), unsteady[a] = true;
-        Index needed = 0, wrong = 0;
-        for (Index a = 0; a < arcs; ++a) {
-            const Int gain = gain_of(level.arcs[a], solution.potential),
-                      price = level.price_of(a, solution.price);
-            if (solution.flow[a] != wanted_flow(level.arcs[a], gain, price, solution.flow[a]))
-                ++wrong, unsteady[a] = true;
-            needed += firmness[a] <= firmest_flipped;
-        }
+        const auto needed =
+            Index(std::ranges::count_if(firmness, [&](float f) { return f <= firmest_flipped; }));
+        Index wrong = 0;
+        choice.for_each_misfit(solution.flow, start, solution.potential,
+                               [&](Index arc, Index) { ++wrong, unsteady[arc] = true; });
         solution.needed_core = std::max(solution.needed_core, needed);
         if (wrong == 0 && plateaus_held) break;
         // A core that was far too small has bent the potential, and the start was the better guess.

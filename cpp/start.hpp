@@ -67,4 +67,13 @@ Buffer<Int> blend(const Level<Int>& level, const Solution<Int>& from, const Solu
     });
 }
 
+// A potential, grown in step with the price. Every gain then keeps its side of the price.
+template <class Int>
+Buffer<Int> rescale(const Level<Int>& level, const Buffer<Int>& potential, const Int& from, const Int& to) {
+    const double growth = from == 0 ? 0 : std::min(1.0, to_double(to - from) / to_double(from));
+    return follow(level, [&](Index node) {
+        return potential[node] + from_double<Int>(growth * to_double(potential[node]));
+    });
+}
+
 }  // namespace upmatch

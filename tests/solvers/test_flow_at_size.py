@@ -6,6 +6,7 @@ This file also runs under the sanitizers, so it imports nothing heavy.
 import itertools
 import json
 import runpy
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
@@ -62,6 +63,16 @@ def test_numbers_that_fill_each_kernel(width, costs):
     problem = um.Assignment(cost * scale, upgraded_cost * scale, demand * (2**20 - 1) // demand.max())
     for upgrades in (2, 400, 1490):
         proved(problem, upgrades)
+
+
+def test_arrays_so_large_that_two_solves_share_spare_pages():
+    def solve(seed):
+        cost, upgraded_cost, demand = instance("independent", "random", 90_000, seed)
+        long = (column.astype(object) << 600 for column in (cost, upgraded_cost))  # 17 MB of nodes
+        return proved(um.Assignment(*long, demand), 9000)
+
+    with ThreadPoolExecutor(2) as pool:
+        assert [len(plan.upgraded) for plan in pool.map(solve, (1, 2))] == [9000, 9000]
 
 
 @pytest.mark.parametrize("machines", [{"machines": 7}, {"speeds": [1, 1.5, 2.25, 0.001]}])

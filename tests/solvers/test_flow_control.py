@@ -94,7 +94,7 @@ def test_another_thread_runs_while_the_kernel_does(large):
         go.release()
         for _ in range(200):
             if not ran:
-                line.kernel.refine(coarse, lambda: None)
+                line.kernel.refine(coarse, 10**14 + 1, lambda: None)
         ran_meanwhile = bool(ran)
     finally:
         sys.setswitchinterval(interval)

@@ -4,7 +4,6 @@ Demands are doubled. Then what one more upgrade saves is even, and an odd price 
 count. Numbers too long for the widest kernel are rounded down, which keeps every bound valid.
 """
 
-import contextlib
 import itertools
 import math
 import threading
@@ -77,8 +76,8 @@ class _End(Point):
         self._solution = make
 
 
-class _PoorBlendError(Exception):
-    """Repairing a blend of two potentials takes longer than a solve from scratch would."""
+class _PoorStartError(Exception):
+    """Repairing a potential from other prices takes longer than a solve from scratch would."""
 
 
 class _AbandonedError(Exception):
@@ -129,7 +128,7 @@ class Line:
         solution = self.kernel.begin(price, self._check)
         while solution.level > level:
             self._check()
-            solution = self.kernel.refine(solution, self._check)
+            solution = self.kernel.refine(solution, price, self._check)
         return Point(self, solution)
 
     def at_each(self, prices: list[int]) -> list[Point]:
@@ -139,23 +138,48 @@ class Line:
         """Whether a second thread pays."""
         return self.sizes[level] >= _LARGE
 
+    def are_near(self, fewer: Point, more: Point) -> bool:
+        """Whether their potentials are alike enough to blend."""
+        near = max(_NEAR, math.isqrt(self.sizes[fewer.level]) // 3)
+        return not more.extreme and more.count - fewer.count <= near
+
+    def crossing_price(self, fewer: Point, more: Point, wanted: float) -> int | None:
+        """A guess of the price for a count between theirs. See `cpp/crossing.hpp`."""
+        share = self.kernel.crossing_share(fewer.solution, more.solution, wanted)
+        return None if share is None else fewer.price - round(share * (fewer.price - more.price))
+
     def between(self, fewer: Point, more: Point, price: int) -> Point:
         """The optimum at a price from that of `more` to that of `fewer`."""
-        level = fewer.level
-        near = max(_NEAR, math.isqrt(self.sizes[level]) // 3)
-        if not (fewer.extreme or more.extreme) and more.count - fewer.count <= near:
+        if not self.are_near(fewer, more):
+            return self.at(price, fewer.level)
+        return self._warm(partial(self.kernel.between, fewer.solution, more.solution), price, fewer.level)
+
+    def reach(self, point: Point) -> int:
+        """For how many upgrades more or less `beside` is quicker than `at`."""
+        return 0 if point.extreme else self.kernel.reach(point.solution)
+
+    def beside(self, point: Point, price: int) -> Point:
+        """The optimum at a price close to the point's."""
+        return self._warm(partial(self.kernel.beside, point.solution), price, point.level)
+
+    def finer(self, coarse: Point, price: int) -> Point:
+        """The optimum one level finer, at a price close to the point's."""
+        return self._warm(partial(self.kernel.refine, coarse.solution), price, coarse.level - 1)
+
+    def _warm(self, repair: "Callable[[int, Poll], Solution]", price: int, level: int) -> Point:
+        self._check()
+        # The kernel polls by work done and not by the clock, so every run gives up at the same place.
+        polls = itertools.count(1)
+
+        def poll() -> None:
             self._check()
-            # The kernel polls by work done and not by the clock, so every run gives up at the same place.
-            polls = itertools.count(1)
+            if next(polls) > 8 + self.sizes[level] // _SUPPLIERS_PER_POLL:
+                raise _PoorStartError
 
-            def poll() -> None:
-                self._check()
-                if next(polls) > 8 + self.sizes[level] // _SUPPLIERS_PER_POLL:
-                    raise _PoorBlendError
-
-            with contextlib.suppress(_PoorBlendError):
-                return Point(self, self.kernel.between(fewer.solution, more.solution, price, poll))
-        return self.at(price, level)
+        try:
+            return Point(self, repair(price, poll))
+        except _PoorStartError:
+            return self.at(price, level)
 
     def side_by_side(self, work: Callable[[Task], Result], tasks: Sequence[Task]) -> list[Result]:
         """Do a few tasks at once. The first stays on this thread, where Ctrl-C arrives."""

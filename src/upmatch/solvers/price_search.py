@@ -2,22 +2,26 @@
 
 The optimal total is convex in the count, so the optimal count falls as the price rises. The search
 keeps two optimal choices, with fewer and with more upgrades than wanted, and probes prices between
-theirs. At least every second round probes the chord between them, which either finds a count strictly
-between or proves the curve straight. So it ends within about 2n rounds. In practice it takes two to
-five, because the same search on a coarser level has estimated the price.
+theirs. When guesses stop halving the distance it probes the chord between them, which either finds a
+count strictly between or proves the curve straight. So it ends within O(n) rounds. In practice it takes
+two to four, because the same search on a coarser level has estimated the price.
+
+Prices are exact. Floats hold only counts, rates and the steps from one price to a guessed one.
 """
 
 import math
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from fractions import Fraction
+from functools import partial
 
+from upmatch.solvers.descent import steered_descent
 from upmatch.solvers.line import Line, Mark, Point
 
 _LEVELS_PER_ESTIMATE = 4
 _SCALE = 2**_LEVELS_PER_ESTIMATE
 _LARGE_CORE = 0.05  # of the suppliers
 _SMALLEST_ESTIMATE = 60  # suppliers
-_GUESSES = 3  # rounds that trust an estimate
+_GUESSES = 4  # rounds that trust an estimate
 _HUGE = 4_000_000  # suppliers, from which two ends and two probes take too much memory
 _NEAR_ENOUGH = 8  # upgrades between the ends, for an estimate
 _EVENS_OUT = 16  # upgrades, over which a rate is no longer that of single steps
@@ -25,21 +29,29 @@ _EVENS_OUT = 16  # upgrades, over which a rate is no longer that of single steps
 
 @dataclass(frozen=True)
 class _Estimate:
-    price: Fraction
-    rate: Fraction  # how much the price falls for each further upgrade
-    doubt: Fraction  # by how many upgrades it may be off
+    price: int
+    rate: float  # how much the price falls for each further upgrade
+    doubt: float  # by how many upgrades it may be off
+    steerable: bool  # whether the price may change on the way to a finer level
+
+
+_Solve = Callable[[int], Point]
+_Round = tuple[_Solve | None, list[int]]  # how to solve, if not between the ends, and at which prices
 
 
 class Bracket:
     """Optimal choices on both sides of a wanted count, which need not be whole on a coarse level."""
 
-    def __init__(self, line: Line, fewer: Point, more: Point, wanted: int | Fraction) -> None:
-        self.line, self.fewer, self.more, self.wanted = line, fewer, more, Fraction(wanted)
+    def __init__(self, line: Line, fewer: Point, more: Point, wanted: float) -> None:
+        self.line, self.fewer, self.more, self.wanted = line, fewer, more, wanted
         self._level = fewer.level
         self._two_at_once = line.is_large(self._level)
         self._tie: Point | None = None  # at whose price both ends are optimal
         self._probed: dict[int, int] = {}  # a price for each count that was met
         self._largest_core = 0
+        self._rounds = 0
+        self._stalls = 0  # rounds in a row that did not halve the miss
+        self._needs_chord = True  # the curve's two ends say nothing better
 
     @property
     def closed(self) -> bool:
@@ -54,92 +66,146 @@ class Bracket:
     def _one_sided(self) -> bool:
         return self.fewer.extreme or self.more.extreme
 
+    @property
+    def _width(self) -> int:
+        return self.more.count - self.fewer.count
+
+    @property
+    def _miss(self) -> float:
+        """The way from the nearer end to the wanted count, in upgrades."""
+        return min(self.wanted - self.fewer.count, self.wanted - self.more.count, key=abs)
+
     def close(self) -> None:
         """Narrow until `fewer` has the wanted count, or both ends are optimal at one price."""
-        estimate, rounds = self._coarser_estimate(), 0
+        estimate = self._coarser_estimate()
         while not self.closed:
-            self._probe(self._next_prices(estimate, rounds))
-            rounds += 1
+            self._narrow(estimate)
 
     def _coarser_estimate(self) -> _Estimate | None:
         sizes, level = self.line.sizes, self._level + _LEVELS_PER_ESTIMATE
         if self.closed or level >= len(sizes) or sizes[level] < _SMALLEST_ESTIMATE:
             return None
         # A count that is never hit exactly, so that the bracket narrows from both sides.
-        coarse = Bracket(self.line, *self.line.ends(level), self.wanted / _SCALE + Fraction(1, _SCALE**3))
+        coarse = Bracket(self.line, *self.line.ends(level), self.wanted / _SCALE + _SCALE**-3)
         if coarse.closed:
             return None
         coarser = coarse._coarser_estimate()
         price, rate = coarse._estimate_price(coarser), coarse._rate()
-        root = math.isqrt(math.ceil(self.wanted))
-        doubt = Fraction(16 + root // 5)
+        root = math.sqrt(self.wanted)
+        doubt = 16 + root / 5
         # With many suppliers near a tie the levels agree closely, and only near ends blend cheaply.
         if coarser and rate and coarse._largest_core > _LARGE_CORE * sizes[level]:
-            doubt = min(doubt, 6 + root // 50 + 2 * abs(price - coarser.price) / rate)
-        return _Estimate(price, rate / _SCALE, doubt)
+            doubt = min(doubt, 6 + root / 50 + 2 * abs(price - coarser.price) / rate)
+        steerable = max(self.line.reach(coarse.fewer), self.line.reach(coarse.more)) > 0
+        return _Estimate(price, rate / _SCALE, doubt, steerable)
 
-    def _estimate_price(self, estimate: _Estimate | None) -> Fraction:
+    def _estimate_price(self, estimate: _Estimate | None) -> int:
         """Averaged numbers need not give even slopes, so this search also ends when it stalls."""
-        rounds, stalls = 0, 0
-        while self._width() > (1 if self._one_sided else _NEAR_ENOUGH):
-            width = self._width()
-            self._probe(self._next_prices(estimate, rounds))
-            rounds += 1
-            stalls = stalls + 1 if self._width() == width else 0
-            if self._tie or stalls > _GUESSES:
-                return Fraction(chord_price(self.fewer, self.more))
-        return self._interpolated(self._rate())
+        unchanged = 0
+        while (width := self._width) > (1 if self._one_sided else _NEAR_ENOUGH):
+            self._narrow(estimate)
+            unchanged = unchanged + 1 if self._width == width else 0
+            if self._tie or unchanged >= _GUESSES:
+                return chord_price(self.fewer, self.more)
+        return self._interpolated(self.wanted, self._rate())
 
-    def _width(self) -> int:
-        return self.more.count - self.fewer.count
-
-    def _rate(self) -> Fraction:
+    def _rate(self) -> float:
         prices = (
             self._probed if len(self._probed) > 1 else {p.count: p.price for p in (self.fewer, self.more)}
         )
         nearest, *others = sorted(prices, key=lambda count: abs(count - self.wanted))
         other = next((count for count in others if abs(count - nearest) >= _EVENS_OUT), others[-1])
-        return Fraction(prices[nearest] - prices[other], other - nearest)
+        return (prices[nearest] - prices[other]) / (other - nearest)
 
-    def _interpolated(self, rate: Fraction) -> Fraction:
+    def _interpolated(self, count: float, rate: float) -> int:
         """The chord's slope is the price halfway between the ends, free of the steps in their own."""
-        halfway = Fraction(self.fewer.count + self.more.count, 2)
-        return chord_price(self.fewer, self.more) + rate * (halfway - self.wanted)
+        halfway = (self.fewer.count + self.more.count) / 2
+        return chord_price(self.fewer, self.more) + math.floor(rate * (halfway - count))
 
-    def _next_prices(self, estimate: _Estimate | None, rounds: int) -> list[int]:
-        chord = chord_price(self.fewer, self.more)
-        if self._one_sided:
-            aims = self._aims(estimate, rounds) if estimate and rounds < _GUESSES else []
-            return self._odd_inside(aims) or [chord]
-        rate = Fraction(self.fewer.price - self.more.price, self._width())
-        aim = self._interpolated(rate)
-        if not self._two_at_once or self.line.sizes[self._level] >= _HUGE:
-            return self._odd_inside([aim] if rounds % 2 == 0 else []) or [chord]
-        if rounds % 2 and self._width() > 2:
-            margin = rate * (1 + math.isqrt(self._width())) / 8
-            if len(both_sides := self._odd_inside([aim - margin, aim + margin])) == 2:
-                return both_sides
-        return sorted({chord, *self._odd_inside([aim])})
+    def _narrow(self, estimate: _Estimate | None) -> None:
+        near = self.line.are_near(self.fewer, self.more)
+        between: _Solve = partial(self.line.between, self.fewer, self.more)
+        solve: _Solve | None = None
+        prices: list[int] = []
+        if estimate and self._rounds == 0:
+            solve, prices = self._first_round(estimate)
+        elif estimate and self._rounds < _GUESSES and self._one_sided and not near:
+            solve, prices = self._towards_other_side(estimate.rate)
+        if prices:
+            self._probe(solve or between, prices)
+        else:
+            self._probe(between, self._best_guesses(near))
 
-    def _aims(self, estimate: _Estimate, rounds: int) -> list[Fraction]:
-        """Prices meant to land just past the wanted count, on the side that has no probe yet."""
-        if rounds == 0:
-            margin = estimate.rate * estimate.doubt
-            return (
-                [estimate.price + margin, estimate.price - margin] if self._two_at_once else [estimate.price]
-            )
+    def _first_round(self, estimate: _Estimate) -> _Round:
+        solve, aim, doubt = None, estimate.price, estimate.doubt
+        if estimate.steerable and self._odd_inside(aim):
+            above = steered_descent(self.line, self.fewer, self.wanted, aim | 1, estimate.rate)
+            if above:
+                solve, aim = partial(self.line.finer, above[0]), above[1]
+                doubt = self.line.reach(above[0]) / 3
+        margin = int(estimate.rate * doubt) if self._two_at_once else 0
+        return solve, self._odd_inside(aim + margin, aim - margin)
+
+    def _towards_other_side(self, rate: float) -> _Round:
+        """While all probes have landed on one side of the wanted count."""
         last = self.more if self.fewer.extreme else self.fewer
-        miss = last.count - self.wanted
-        step = estimate.rate * (miss + (1 if miss > 0 else -1)) * 4 ** (rounds - 1)
-        return [last.price + step * factor for factor in (Fraction(5, 4), 3)[: 1 + self._two_at_once]]
+        miss = self.wanted - last.count
+        solve: _Solve | None = partial(self.line.beside, last)
+        step = max(1, abs(miss)) * 2 ** (self._rounds - 1)
+        steps = [step, 1.5 * step + 1]
+        if step > self.line.reach(last):
+            # A solve from scratch is dear, so it should land past the wanted count.
+            solve, step = None, (abs(miss) + 1) * 4 ** (self._rounds - 1)
+            steps = [1.25 * step, 3 * step]
+        aims = [last.price - int(rate * math.copysign(step, miss)) for step in steps]
+        return solve, self._odd_inside(*aims[: 1 + self._two_at_once])
 
-    def _odd_inside(self, aims: list[Fraction]) -> list[int]:
-        odd = {2 * (aim // 2) + 1 for aim in aims}
+    def _best_guesses(self, near: bool) -> list[int]:
+        size = self.line.sizes[self._level]
+        too_much_memory = size >= _HUGE and self._largest_core > _LARGE_CORE * size
+        most = 2 if self._two_at_once and not too_much_memory else 1
+        prices = set()
+        for price in self._guesses(near):
+            prices.add(price)
+            if len(prices) == most:
+                break
+        return sorted(prices)
+
+    def _guesses(self, near: bool) -> Iterator[int]:
+        """Prices to probe, the most promising first."""
+        chord, onward = chord_price(self.fewer, self.more), math.copysign(1, self._miss)
+        if self._needs_chord or self._width <= 2:
+            yield chord
+        if not near:
+            # Both ends must come near before their potentials blend.
+            margin = onward * _NEAR_ENOUGH + self._miss / 16
+            for count in (self.wanted + margin, self.wanted - margin):
+                yield from (self._stalls % 2 == 0 and self._crossing(count)) or self._secant(count)
+        elif self._stalls:
+            yield from self._secant(self.wanted + onward * (self._stalls - 1))
+            yield from self._secant(self.wanted + onward * (self._stalls + 1))
+        yield from self._crossing(self.wanted)
+        yield from self._secant(self.wanted)
+        yield chord
+
+    def _crossing(self, count: float) -> list[int]:
+        if not self.fewer.count < count < self.more.count:
+            return []
+        aim = self.line.crossing_price(self.fewer, self.more, count)
+        return [] if aim is None else self._odd_inside(aim)
+
+    def _secant(self, count: float) -> list[int]:
+        if not self.fewer.count < count < self.more.count:
+            return []
+        return self._odd_inside(self._interpolated(count, (self.fewer.price - self.more.price) / self._width))
+
+    def _odd_inside(self, *aims: int) -> list[int]:
+        odd = {aim | 1 for aim in aims}
         return sorted(price for price in odd if self.more.price < price < self.fewer.price)
 
-    def _probe(self, prices: list[int]) -> None:
-        fewer, more = self.fewer, self.more
-        for point in self.line.side_by_side(lambda price: self.line.between(fewer, more, price), prices):
+    def _probe(self, solve: _Solve, prices: list[int]) -> None:
+        width, miss, has_chord = self._width, self._miss, chord_price(self.fewer, self.more) in prices
+        for point in self.line.side_by_side(solve, prices):
             self._probed.setdefault(point.count, point.price)
             self._largest_core = max(self._largest_core, point.needed_core)
             if self.closed or not self.more.price <= point.price <= self.fewer.price:
@@ -150,6 +216,9 @@ class Bracket:
                 self.fewer = point
             else:
                 self.more = point
+        self._rounds += 1
+        self._stalls = self._stalls + 1 if 2 * abs(self._miss) > abs(miss) else 0
+        self._needs_chord = self._stalls > 0 and 2 * self._width > width and not has_chord
 
 
 def chord_price(fewer: Mark | Point, more: Mark | Point) -> int:
