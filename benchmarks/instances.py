@@ -37,6 +37,10 @@ def _fixed_saving(rng: Random, n: int) -> tuple[Array, Array]:
     return cost, np.maximum(cost - 10**8, 0)
 
 
+def _cut_to(cost: Array, most: Array | int) -> tuple[Array, Array]:
+    return cost, np.minimum(cost, most)
+
+
 # Each gives the regular and the upgraded cost.
 INTEGER_COSTS: dict[str, Callable[[Random, int], tuple[Array, Array]]] = {
     "independent": _independent,
@@ -57,6 +61,11 @@ INTEGER_COSTS: dict[str, Callable[[Random, int], tuple[Array, Array]]] = {
     "heavy_tenth": lambda rng, n: _scaled(_heavy(rng, n), 0.1),
     "pareto_half": lambda rng, n: _scaled(np.minimum(rng.pareto(1, n) * 1e4, 1e11).astype(np.int64), 0.5),
     "narrow_mild": lambda rng, n: _scaled(rng.integers(10**8, 11 * 10**7, n), 0.95),
+    "tenth": lambda rng, n: _scaled(_uniform(rng, n), 0.1),
+    "free": lambda rng, n: _cut_to(_uniform(rng, n), 0),
+    "timeout": lambda rng, n: _cut_to(_uniform(rng, n), 3 * 10**8),
+    "cached": lambda rng, n: _cut_to(_uniform(rng, n), rng.integers(1000, 5000, n)),
+    "heavy_cached": lambda rng, n: _cut_to(_heavy(rng, n), rng.integers(1000, 5000, n)),
 }
 FLOAT_COSTS: dict[str, Callable[[Random, int], tuple[Array, Array]]] = {
     "float_half": lambda rng, n: _scaled(rng.lognormal(0, 2, n), 0.5),
@@ -72,6 +81,7 @@ DEMANDS: dict[str, Callable[[Random, int], Array]] = {
     "spare": lambda rng, n: rng.integers(1, 10**6, n // 2),
     "few_values": lambda rng, n: rng.integers(0, 10, n),
     "long_tail": lambda rng, n: np.minimum(rng.zipf(1.5, n), 10**6),
+    "log_normal": lambda rng, n: np.minimum(rng.lognormal(6, 2, n), 10**6).astype(np.int64) + 1,
 }
 
 

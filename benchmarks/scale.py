@@ -38,7 +38,8 @@ def run(costs: str, demands: str, n: int, upgrades: int) -> Run:
 
 def show_slowest(costs: str, n: int, cases: list[tuple[str, int]], target: int) -> list[Run]:
     runs = sorted(run(costs, demands, n, upgrades) for demands, upgrades in cases)
-    note = f"slowest of {len(runs)}: {runs[-1].case}; fastest {runs[0].seconds:.2f} s"
+    others = f"next {runs[-2].seconds:.2f} s, fastest {runs[0].seconds:.2f} s"
+    note = f"slowest of {len(runs)}: {runs[-1].case}; {others}"
     show(f"{costs}, n = {n:,}", runs[-1].seconds, target, note)
     return runs
 
@@ -62,7 +63,12 @@ def main() -> None:
     for costs in COSTS:
         show_slowest(costs, n, list(product(DEMANDS, (1, n // 5, n - n // 20))), 20)
 
-    cases = [("one_machine", MILLION // 5), ("random", MILLION // 5), ("few_values", MILLION * 9 // 20)]
+    cases = [
+        ("one_machine", MILLION // 5),
+        ("random", MILLION * 7 // 10),
+        ("few_values", MILLION * 9 // 20),
+        ("log_normal", MILLION // 4),
+    ]
     more_cases = [("sixteen_machines", 1), ("spare", MILLION // 100), ("long_tail", MILLION // 2)]
     verifying = []
     for costs in COSTS:

@@ -17,6 +17,17 @@ Index wanted_flow(const Arc& arc, const Int& gain, const Int& price, Index prese
     return gain > price ? arc.capacity : gain < price ? 0 : present;
 }
 
+// Gives a solution this flow, and counts its tokens. One that has a flow already counts only the changes.
+template <class Int>
+void adopt(const Level<Int>& level, Solution<Int>& solution, const Buffer<Index>& flow) {
+    if (solution.flow.empty()) {
+        solution.carried = level.carried(flow);
+    } else {
+        level.recount(solution.carried, solution.flow, flow);
+    }
+    solution.flow = flow;
+}
+
 // The most by which any gain differs between two potentials, or a little more.
 template <class Int>
 double largest_drift(const Buffer<Int>& before, const Buffer<Int>& after) {

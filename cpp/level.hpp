@@ -13,6 +13,7 @@
 #include <algorithm>
 #include <array>
 #include <functional>
+#include <numeric>
 #include <span>
 
 #include "buffer.hpp"
@@ -120,6 +121,10 @@ struct Level {
 template <class Int>
 Int gain_of(const Arc& arc, const Buffer<Int>& potential) {
     return potential[arc.high] - potential[arc.low];
+}
+
+inline int64_t upgrades_in(const Buffer<Index>& flow) {
+    return std::accumulate(flow.begin(), flow.end(), int64_t{0});
 }
 
 // An optimal choice on one level at one price, with the potential that proves it.

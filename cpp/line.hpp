@@ -6,6 +6,7 @@
 #include <span>
 
 #include "coarsen.hpp"
+#include "mend.hpp"
 #include "optimise.hpp"
 #include "order.hpp"
 #include "start.hpp"
@@ -92,8 +93,9 @@ public:
         Solution<Int> solution{
             coarse.level - 1, coarse.price, interpolate(level, levels_[coarse.level], coarse), {}, {}};
         move_price(solution, price, has_few_ties(coarse));
-        if (coarse.needed_core < 4 * std::sqrt(level.suppliers())) smooth(level, solution);
-        optimise(level, solution, 2.0 * coarse.needed_core, poll);
+        const bool small_core = coarse.needed_core < 4 * std::sqrt(level.suppliers());
+        const int64_t astray = small_core ? mend(level, solution, 2 * coarse.count, true) : 0;
+        optimise(level, solution, 2.0 * double(coarse.needed_core + astray), poll);
         return solution;
     }
 
@@ -102,8 +104,11 @@ public:
                           const Poll& poll) const {
         const Level<Int>& level = levels_.at(from.level);
         const Int inner_price = price << fraction_bits_;
-        Solution<Int> solution{from.level, inner_price, blend(level, from, to, inner_price), from.flow,
-                               from.carried};
+        const double share = from.price == to.price
+                                 ? 0
+                                 : to_double(inner_price - from.price) / to_double(to.price - from.price);
+        Solution<Int> solution{from.level, inner_price, blend(level, from.potential, to.potential, share),
+                               from.flow, from.carried};
         optimise(level, solution, std::max(from.needed_core, to.needed_core), poll);
         return solution;
     }
@@ -112,14 +117,19 @@ public:
     Solution<Int> beside(const Solution<Int>& from, const Int& price, const Poll& poll) const {
         Solution<Int> solution{from.level, from.price, from.potential, from.flow, from.carried};
         move_price(solution, price, has_few_ties(from));
-        optimise(levels_.at(from.level), solution, from.needed_core, poll);
+        const Level<Int>& level = levels_.at(from.level);
+        const int64_t astray = has_few_ties(from) ? mend(level, solution, from.count, false) : 0;
+        optimise(level, solution, double(from.needed_core + 2 * astray), poll);
         return solution;
     }
 
     // By how many upgrades the price may move under a solution before a solve from scratch is quicker.
     Index reach(const Solution<Int>& from) const {
         if (has_few_ties(from)) return 4 + Index(std::sqrt(levels_.at(from.level).suppliers()) / 10);
-        return levels_[0].has_plateaus ? 0 : 5;  // rescaling would tilt a plateau
+        if (levels_[0].has_plateaus) return 0;  // rescaling would tilt them
+        // The fewer suppliers are left, the more of the price goes with each, and the more tokens are
+        // displaced.
+        return Index(std::min(5.0, 7 * (1 - double(from.count) / levels_[from.level].suppliers())));
     }
 
     Int price(const Solution<Int>& solution) const { return solution.price >> fraction_bits_; }
@@ -230,7 +240,7 @@ private:
 
     Solution<Int> with_flow(Index index, Buffer<Index> flow) const {
         Buffer<Index> carried = levels_[index].carried(flow);
-        const int64_t count = std::accumulate(flow.begin(), flow.end(), int64_t{0});
+        const int64_t count = upgrades_in(flow);
         return {index, 0, flattest_potential(levels_[index], carried), std::move(flow), std::move(carried),
                 count};
     }

@@ -2,39 +2,11 @@
 // spread its potential, and check every supplier. A fixed supplier that fails makes the core grow.
 #pragma once
 
-#include <numeric>
-
 #include "choice.hpp"
 #include "repair.hpp"
 #include "spread.hpp"
-#include "start.hpp"
 
 namespace upmatch {
-
-// Gives a solution this flow, and counts its tokens. One that has a flow already counts only the changes.
-template <class Int>
-void adopt(const Level<Int>& level, Solution<Int>& solution, const Buffer<Index>& flow) {
-    if (solution.flow.empty()) {
-        solution.carried = level.carried(flow);
-    } else {
-        level.recount(solution.carried, solution.flow, flow);
-    }
-    solution.flow = flow;
-}
-
-// Where few suppliers are near a tie, a guessed potential chooses nearly all upgrades well, yet its
-// slopes may be off by many tokens, each of which costs the repair a pass over the line. The potential
-// of the tokens as chosen has no such error. It is taken if it chooses nearly the same upgrades.
-template <class Int>
-void smooth(const Level<Int>& level, Solution<Int>& solution) {
-    const Choice<Int> choice(level, solution);
-    adopt(level, solution, choice.flow);
-    Buffer<Int> smoothed = flattest_potential(level, solution.carried);
-    int64_t flips = 0;
-    choice.for_each_misfit(choice.flow, solution.potential, smoothed,
-                           [&](Index arc, Index wanted) { flips += std::abs(wanted - choice.flow[arc]); });
-    if (flips < std::sqrt(level.suppliers()) / 2) solution.potential = std::move(smoothed);
-}
 
 // About `size` of the least firm arcs, and those that have flipped before.
 inline Buffer<Index> select_core(const Buffer<Arc>& arcs, const Buffer<float>& firmness,
@@ -96,7 +68,7 @@ void optimise(const Level<Int>& level, Solution<Int>& solution, double expected_
         if (!plateaus_held) plateau_margin *= 4;
         poll();
     }
-    solution.count = std::accumulate(solution.flow.begin(), solution.flow.end(), int64_t{0});
+    solution.count = upgrades_in(solution.flow);
 }
 
 }  // namespace upmatch

@@ -7,14 +7,20 @@
 
 namespace upmatch {
 
-// The potential of least slopes that fits these counts of tokens.
+// The potential whose slope on an edge of N tokens is d[N + shift].
 template <class Int>
-Buffer<Int> flattest_potential(const Level<Int>& level, const Buffer<Index>& carried) {
+Buffer<Int> shifted_potential(const Level<Int>& level, const Buffer<Index>& carried, Index shift) {
     Buffer<Int> potential(level.nodes());
     potential[0] = 0;
     for (Index node = 0; node + 1 < level.nodes(); ++node)
-        potential[node + 1] = potential[node] + level.edge_length(node) * level.demand(carried[node] + 1);
+        potential[node + 1] = potential[node] + level.edge_length(node) * level.demand(carried[node] + shift);
     return potential;
+}
+
+// The potential of least slopes that fits these counts of tokens.
+template <class Int>
+Buffer<Int> flattest_potential(const Level<Int>& level, const Buffer<Index>& carried) {
+    return shifted_potential(level, carried, 1);
 }
 
 // A potential that follows `guess`, called for each node in turn, as far as its slopes are possible.
@@ -55,15 +61,11 @@ Buffer<Int> interpolate(const Level<Int>& level, const Level<Int>& coarse, const
     });
 }
 
-// The potential part of the way between two solutions of this level, for a price between theirs.
+// The potential a `share` of the way between two others.
 template <class Int>
-Buffer<Int> blend(const Level<Int>& level, const Solution<Int>& from, const Solution<Int>& to,
-                  const Int& price) {
-    const double share =
-        from.price == to.price ? 0 : to_double(price - from.price) / to_double(to.price - from.price);
+Buffer<Int> blend(const Level<Int>& level, const Buffer<Int>& from, const Buffer<Int>& to, double share) {
     return follow(level, [&](Index node) {
-        const Int& base = from.potential[node];
-        return base + from_double<Int>(share * to_double(to.potential[node] - base));
+        return from[node] + from_double<Int>(share * to_double(to[node] - from[node]));
     });
 }
 

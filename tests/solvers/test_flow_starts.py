@@ -19,6 +19,8 @@ SHAPES = [
     ("clusters", "few_values"),
     ("whole_seconds", "long_tail"),
     ("float_mild", "sixteen_machines"),
+    ("free", "random"),
+    ("cached", "one_machine"),
 ]
 
 
@@ -70,6 +72,16 @@ def test_parallel_arcs_of_one_cost_do_not_take_a_search_each():
     flow = line_of("clusters", "few_values", 1_000_000, poll=lambda: polls.append(1))
     assert flow.at(1_831_203_793, level=2).count == 111_383
     assert len(polls) < 40
+
+
+@pytest.mark.parametrize("costs", ["free", "timeout"])
+def test_equal_gains_do_not_take_quadratic_work(costs):
+    polls = []
+    flow = line_of(costs, "random", 300_000, poll=lambda: polls.append(1))
+    bracket = Bracket(flow, *flow.ends(), 60_000)
+    bracket.close()
+    assert bracket.fewer.count == 60_000
+    assert len(polls) < 80  # about 150 from a start that is not mended
 
 
 def test_the_curve_holds_a_bounded_number_of_solutions(monkeypatch):

@@ -164,16 +164,20 @@ class Line:
 
     def finer(self, coarse: Point, price: int) -> Point:
         """The optimum one level finer, at a price close to the point's."""
-        return self._warm(partial(self.kernel.refine, coarse.solution), price, coarse.level - 1)
+        # The coarse core tells how dear the alternative, a solve from scratch, would be.
+        patience = 1 + 2 * coarse.needed_core / self.sizes[coarse.level]
+        return self._warm(partial(self.kernel.refine, coarse.solution), price, coarse.level - 1, patience)
 
-    def _warm(self, repair: "Callable[[int, Poll], Solution]", price: int, level: int) -> Point:
+    def _warm(
+        self, repair: "Callable[[int, Poll], Solution]", price: int, level: int, patience: float = 1
+    ) -> Point:
         self._check()
         # The kernel polls by work done and not by the clock, so every run gives up at the same place.
         polls = itertools.count(1)
 
         def poll() -> None:
             self._check()
-            if next(polls) > 8 + self.sizes[level] // _SUPPLIERS_PER_POLL:
+            if next(polls) > 8 + patience * self.sizes[level] / _SUPPLIERS_PER_POLL:
                 raise _PoorStartError
 
         try:
