@@ -27,6 +27,7 @@ inline Buffer<Index> select_core(const Buffer<Arc>& arcs, const Buffer<float>& f
     core.reserve(arcs.size());
     for (Index a = 0; a < length(arcs); ++a)
         if ((firmness[a] <= threshold || unsteady[a]) && arcs[a].low != arcs[a].high) core.push_back(a);
+    core.shrink_to_fit();
     return core;
 }
 
@@ -42,17 +43,19 @@ void optimise(const Level<Int>& level, Solution<Int>& solution, double expected_
         const Choice<Int> choice(level, solution);
         const Buffer<float>& firmness = choice.firmness;
         adopt(level, solution, choice.flow);
-        const Buffer<Index> chosen = select_core(level.arcs, firmness, unsteady, int64_t(size));
-        Core<Int> core(level, solution, chosen, plateau_margin);
+        Core<Int> core(level, solution, select_core(level.arcs, firmness, unsteady, int64_t(size)),
+                       plateau_margin);
+        solution.flow = Buffer<Index>();  // the choice has the same, and the repair is the peak of memory
         Repair<Int>(core, poll).run();
+        solution.flow = choice.flow;
         write_flow(level, core, solution.flow);
-        core.links = Buffer<typename Core<Int>::Link>();  // lowers the peak of memory
+        core.links = Buffer<typename Core<Int>::Link>();  // makes room for the new potential
         level.recount(solution.carried, choice.flow, solution.flow);
         Buffer<Int> start = std::exchange(solution.potential, Buffer<Int>(level.nodes()));
         const bool plateaus_held = spread(level, core, start, solution);
 
         float firmest_flipped = -1;
-        for (const Index a : chosen)
+        for (const Index a : core.arcs)
             if (solution.flow[a] != choice.flow[a])
                 firmest_flipped = std::max(firmest_flipped, firmness[a]), unsteady[a] = true;
         const auto needed =
