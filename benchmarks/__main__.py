@@ -1,11 +1,12 @@
 """Runs the benchmarks that are named, or all of them, each in a process of its own."""
 
 import argparse
+import os
 import platform
 import subprocess
 import sys
 
-from benchmarks.timing import sort_seconds
+from benchmarks.timing import SORT_VARIABLE, sort_seconds
 
 BENCHMARKS = ("scale", "curves", "peers", "paper_methods", "variants", "exact_matching", "files", "report")
 
@@ -17,6 +18,7 @@ def main() -> None:
     if unknown := set(names) - set(BENCHMARKS):
         parser.error(f"no benchmark is called {', '.join(sorted(unknown))}")
     print(f"{platform.platform()}, Python {platform.python_version()}, one sort {sort_seconds():.3f} s")
+    os.environ[SORT_VARIABLE] = str(sort_seconds())
     for name in names:
         print(f"\n{name}", flush=True)
         subprocess.run([sys.executable, "-m", f"benchmarks.{name}"], check=True)

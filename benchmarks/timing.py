@@ -2,6 +2,7 @@
 
 import functools
 import multiprocessing
+import os
 import resource
 import sys
 import time
@@ -12,6 +13,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 Result = TypeVar("Result")
+SORT_VARIABLE = "UPMATCH_BENCH_SORT_SECONDS"  # gives all processes of a run the same unit
 
 
 def timed(work: Callable[[], Result], repeats: int = 1) -> tuple[float, Result]:
@@ -27,6 +29,8 @@ def timed(work: Callable[[], Result], repeats: int = 1) -> tuple[float, Result]:
 @functools.cache
 def sort_seconds() -> float:
     """One sort: `numpy.argsort` of two million random int64, the best of five."""
+    if SORT_VARIABLE in os.environ:
+        return float(os.environ[SORT_VARIABLE])
     values = np.random.default_rng(0).integers(0, 2**63, size=2_000_000)
     return timed(lambda: np.argsort(values), repeats=5)[0]
 
