@@ -20,6 +20,12 @@ FILES = {
     "pairs.csv": "supplier,customer,cost,upgraded_cost\nn,ann,4,3\nn,bob,9,2\ne,ann,8,1\ne,bob,6,6\n",
     "barred.csv": "supplier,customer\nn,ann\ne,ann\nw,ann\n",
     "own.txt": "a\nb\n",
+    "calls.csv": "job,time,upgraded_time,count,bundle\na,8,2,3,p\nb,3,2,1,p\nc,5,4,2,q\nd,9,1,1,r\n",
+    "weighted.csv": "job,time,upgraded_time,weight\na,8,2,1\nb,3,2,4\nc,5,4,2\n",
+    "options.csv": "job,time,upgraded_time,option,upgrade_price\n"
+    "a,8,5,index,1\na,8,2,rewrite,4\nb,3,2,index,1\nc,5,4,cache,2\n",
+    "racks.csv": "supplier,cost,upgraded_cost,capacity\nn,5,1,2\ne,3,0,1\nw,10,3,2\n",
+    "placed.csv": "customer,demand,today\nann,1,n\nbob,2,e\ncy,3,w\n",
 }
 SOLVING = {
     "schedule": "schedule jobs.csv -k 2 --machines 2 --compare own.txt",
@@ -27,6 +33,11 @@ SOLVING = {
     "limits": "schedule jobs.csv --budget 60 --group-upgrades x=1 --charge 1",
     "assign": "assign suppliers.csv customers.csv -k 2",
     "matrix": "assign --cost-matrix pairs.csv -k 1",
+    "counts": "schedule calls.csv -k 1 --count-column count --bundle-column bundle",
+    "weights": "schedule weighted.csv -k 1 --weight-column weight --require c --exclude a",
+    "options": "schedule options.csv --budget 5 --option-column option",
+    "capacities": "assign racks.csv placed.csv -k 1 --capacity-column capacity",
+    "placement": "assign suppliers.csv placed.csv -k 2 --current-column today",
 }
 
 
@@ -48,6 +59,11 @@ def outputs():
             _printed(f"schedule jobs.csv --json --curve {file} --curve-points {points}")
         found[f"{name} table"] = _headers("curve.csv")
         found[f"{name} records"] = _keys(json.loads(Path("curve.json").read_text()))
+    for file in ("budgets.csv", "budgets.json"):
+        _printed(f"schedule jobs.csv --json --budget 40 --budget-curve {file}")
+    found["budget curve table"] = _headers("budgets.csv")
+    found["budget curve records"] = _keys(json.loads(Path("budgets.json").read_text()))
+    found["inspect --json"] = _keys(_printed("inspect jobs.csv --json"))
     found["infeasible --json"] = _keys(
         _printed("assign suppliers.csv customers.csv --forbidden barred.csv --json")
     )
@@ -84,6 +100,9 @@ def objects():
     matrix = um.CostMatrix([[4, 9], [inf, 6], [8, 7]], [[3, 2], [1, 6], [8, 5]], **terms)
     plan, schedule = um.solve(plain, 2), um.solve(jobs, 1)
     limited = um.solve(plain, 2, budget=6, group_upgrades={"x": 1}, charge=Fraction(1, 2), method="mip")
+    counted = um.Scheduling([8, 3, 5], [2, 2, 4], count=[3, 1, 2], bundle=["p", "p", "q"])
+    options = um.Scheduling([8, 3], [[5, 2], [2, 1]], weight=[1, 4], upgrade_price=[[1, 4], [1, 2]])
+    racks = um.Assignment([5, 3], [1, 0], [1, 2, 3], capacity=[2, 2])
     steps = um.study.trace(plain, 1)
     with warnings.catch_warnings(action="ignore"):
         reading = um.read_assignment("suppliers.csv", "customers.csv")
@@ -97,13 +116,19 @@ def objects():
         "Plan": plan,
         "Plan under limits": limited,
         "Plan of a matrix": um.solve(matrix, 1),
+        "Plan with rules": um.solve(plain, 2, required=[0], excluded=[1]),
+        "Plan with capacities": um.solve(racks, 1),
         "SchedulePlan": schedule,
+        "SchedulePlan with counts": um.solve(counted, 1),
+        "SchedulePlan with options": um.solve(options, budget=4),
         "Certificate": plan.certificate,
         "Status": plan.status,
         "Proof": plan.proof,
         "Progress": um.Progress("solved", 0.5, 1.0, 11.0, 10.0),
         "Verification": um.verify(plain, plan),
         "Curve": um.curve(plain, points=[1]),
+        "BudgetCurve": um.budget_curve(plain, [0, 3, 7]),
+        "Relocation": um.moves(plan, [0, 1, 2]),
         "Comparison": um.compare(plan, own=[0]),
         "Alternative": um.compare(plan)["longest_first"],
         "Effects": um.effects(plan),
@@ -112,6 +137,8 @@ def objects():
         "UpmatchError": um.UpmatchError("no"),
         "InputError": um.InputError("bad"),
         "InfeasibleError": um.InfeasibleError("too few", [0, 1], [2]),
+        "SolverError": um.SolverError("failed"),
+        "SolverWarning": um.SolverWarning("failed late"),
         "VerificationError": um.VerificationError("wrong"),
         "UpgradeWarning": um.UpgradeWarning("worse"),
         "Matching": um.matching.exact_matching(2, [(0, 0), (1, 1), (0, 1), (1, 0)], [0, 0, 1, 1], 2),

@@ -9,9 +9,9 @@ import numpy as np
 import pytest
 
 import upmatch as um
-from tests.released import samples, surface
+from tests.released import runs, samples, surface
 
-RELEASES = [Path(__file__).parent / commit for commit in ("adf4b9d",)]
+RELEASES = [Path(__file__).parent / commit for commit in ("adf4b9d", "85c3f29")]
 
 
 @pytest.fixture(scope="module")
@@ -105,7 +105,8 @@ def test_old_pickles_have_every_attribute_of_today(released, today):
 
 def test_old_pickles_equal_what_is_made_today(released, today):
     # A solver may pick another of several best plans or proofs, and a reader may gain notes.
-    free = (um.Plan, um.Certificate, um.Reading, um.study.Trace, um.study.Vertex, BaseException)
+    with_plans = (um.Plan, um.BudgetCurve, um.Relocation, um.study.Trace)
+    free = (*with_plans, um.Certificate, um.Reading, um.study.Vertex, BaseException)
     for name, old in released["objects"].items():
         if not isinstance(old, free):
             assert old == today["objects"][name] == old, name
@@ -114,11 +115,29 @@ def test_old_pickles_equal_what_is_made_today(released, today):
 
 def test_old_plans_still_work(released, today, tmp_path):
     plans = {name: old for name, old in released["objects"].items() if isinstance(old, um.Plan)}
-    assert len(plans) == 4
+    assert len(plans) >= 4
     for name, plan in plans.items():
         assert um.verify(plan.problem, plan).total == today["objects"][name].exact_total
         assert um.solve(plan.problem, **vars(plan.limits)).total == plan.total
-        assert np.array_equal(np.flatnonzero(um.plan_frame(plan)["upgraded"]), plan.upgraded)
+        frame = um.plan_frame(plan)
+        assert np.array_equal(np.unique(frame["row"][frame["upgraded"]]), plan.upgraded)
         um.write_report(plan, tmp_path / "plan.html")
         um.save_plan(plan, tmp_path / "plan.json")
         assert um.load_plan(tmp_path / "plan.json") == plan
+
+
+def test_old_budget_curves_and_moves_still_work(today):
+    old = pickle.loads((RELEASES[1] / "objects.pickle").read_bytes())
+    curve, moves = today["objects"]["BudgetCurve"], today["objects"]["Relocation"]
+    assert old["BudgetCurve"].to_frame().equals(curve.to_frame())
+    assert old["BudgetCurve"].plan(4).total == curve.plan(4).total
+    assert repr(old["Relocation"]) == repr(moves)
+
+
+@pytest.mark.parametrize("name", runs.RUNS)
+def test_a_kept_run_has_the_same_total_and_status(name, tmp_path):
+    kept = json.loads((runs.KEPT / f"{name}.json").read_text(encoding="utf-8"))
+    with contextlib.chdir(tmp_path):
+        runs.write_inputs()
+        found = json.loads(runs.printed(f"{runs.RUNS[name]} --json"))
+    assert (found["exact_total"], found["status"]) == (kept["exact_total"], kept["status"])
