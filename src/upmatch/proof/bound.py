@@ -10,23 +10,41 @@ import itertools
 import math
 from bisect import bisect_left
 from collections.abc import Callable, Iterable
+from dataclasses import dataclass
 from fractions import Fraction
-
-import numpy as np
 
 from upmatch.model.errors import VerificationError
 from upmatch.model.integers import holds_integers
+from upmatch.model.limbs import Packed
 from upmatch.model.limits import Limits
 from upmatch.model.plans import Certificate
 from upmatch.model.problems import Problem
+from upmatch.proof import exact_arrays as exact
 from upmatch.proof.allowances import Allowance, read_allowances
-from upmatch.proof.exact_arrays import lowest_line, plus, product, summed, to_exact
+from upmatch.proof.envelope import Envelope, lower_envelope, lowest_of
+from upmatch.proof.exact_arrays import Exact
+from upmatch.proof.long_integers import blocks
 from upmatch.proof.terms import Terms
+
+
+@dataclass(frozen=True)
+class _Penalties:
+    """What an upgrade pays, the charge included."""
+
+    any_supplier: int
+    by_supplier: list[int] | None  # what each pays on top of that, if any does
+    customer: int
+
+    def of_each(self, suppliers: int) -> list[int]:
+        if self.by_supplier is None:
+            return [self.any_supplier] * suppliers
+        return [own + self.any_supplier for own in self.by_supplier]
 
 
 def certified_bound(problem: Problem, terms: Terms, limits: Limits, certificate: Certificate) -> Fraction:
     given = certificate.values
-    if not holds_integers(given.integers) or given.integers.shape != (terms.customers,):
+    is_exact = isinstance(given.stored, Packed) or holds_integers(given.stored)
+    if not is_exact or given.stored.shape != (terms.customers,):
         raise VerificationError(
             f"the certificate needs one exact value for each of {terms.customers} customers"
         )
@@ -38,30 +56,21 @@ def certified_bound(problem: Problem, terms: Terms, limits: Limits, certificate:
     charge = limits.charge or Fraction(0)
     amounts = [terms.unit, given.unit, charge, *(penalty * limit.unit for limit, penalty in penalised)]
     scale = math.lcm(*(amount.denominator for amount in amounts))  # makes every amount an int
-    customer_penalty = for_everyone = int(charge * scale)
-    penalties = [0] * terms.suppliers
-    for limit, penalty in penalised:
-        if rate := int(penalty * limit.unit * scale):
-            customer_penalty += rate if limit.customers else 0
-            if limit.weights is None and limit.suppliers == range(terms.suppliers):
-                for_everyone += rate
-                continue
-            for supplier in limit.suppliers:
-                penalties[supplier] += rate if limit.weights is None else rate * limit.weights[supplier]
-    penalties = (
-        [own + for_everyone for own in penalties] if any(penalties) else [for_everyone] * len(penalties)
-    )
-    value_unit = int(certificate.values.unit * scale)
-    values = certificate.values.integers.tolist()
-    if value_unit != 1:
-        values = [value * value_unit for value in values]
+    unit = int(terms.unit * scale)
+    penalties = _add_up(penalised, charge, scale, terms.suppliers)
+    values = exact.product(exact.read_exact(given.stored), exact.to_exact([int(given.unit * scale)]))
 
-    cheapest = _cheapest_by_pairs if terms.is_matrix or terms.allowed is not None else _cheapest_by_envelope
-    choices = cheapest(terms, int(terms.unit * scale), values, penalties, customer_penalty)
-    bound = Fraction(choices + sum(values), scale) - sum(penalty * limit.most for limit, penalty in penalised)
+    if terms.is_matrix or terms.allowed is not None:
+        choices = _cheapest_by_pairs(terms, unit, values.tolist(), penalties)
+    elif terms.forbidden:
+        choices = _cheapest_around_forbidden(terms, unit, values.tolist(), penalties)
+    else:
+        choices = _cheapest_by_envelope(terms, unit, values, penalties)
+    worth_of_limits = sum(penalty * limit.most for limit, penalty in penalised)
+    bound = Fraction(choices + exact.summed(values), scale) - worth_of_limits
 
     # Every total under these terms is a whole multiple of this step, so the bound rounds up to one.
-    step = Fraction(math.gcd(int(terms.unit * scale), int(charge * scale)), scale)
+    step = Fraction(math.gcd(unit, int(charge * scale)), scale)
     return math.ceil(bound / step) * step
 
 
@@ -80,36 +89,75 @@ def read_penalties(allowances: list[Allowance], certificate: Certificate) -> lis
     return penalties
 
 
-def _cheapest_by_pairs(
-    terms: Terms, unit: int, values: list[int], penalties: list[int], customer_penalty: int
-) -> int:
+def _add_up(
+    penalised: list[tuple[Allowance, Fraction]], charge: Fraction, scale: int, suppliers: int
+) -> _Penalties:
+    """The charge and the penalties of all limits, times `scale`."""
+    any_supplier = customer = int(charge * scale)
+    by_supplier = None
+    for limit, penalty in penalised:
+        rate = int(penalty * limit.unit * scale)
+        if limit.customers:
+            customer += rate
+        if limit.weights is None and limit.suppliers == range(suppliers):
+            any_supplier += rate
+        elif rate:
+            by_supplier = by_supplier or [0] * suppliers
+            for supplier in limit.suppliers:
+                by_supplier[supplier] += rate if limit.weights is None else rate * limit.weights[supplier]
+    return _Penalties(any_supplier, by_supplier, customer)
+
+
+def _cheapest_by_pairs(terms: Terms, unit: int, values: list[int], penalties: _Penalties) -> int:
+    """The sum of the suppliers' cheapest choices, by trying each pair."""
     cheapest = [0] * terms.suppliers
+    own_penalty = penalties.of_each(terms.suppliers)
     every_pair = itertools.product(range(terms.suppliers), range(terms.customers))
     options = list(itertools.product((False, True), (False, True)[: len(terms.demand)]))
     for supplier, customer in every_pair if terms.allowed is None else terms.allowed:
         for upgraded, customer_upgraded in options:
             cost = terms.pair_cost(supplier, customer, upgraded, customer_upgraded)
             if cost is not None:
-                paid = penalties[supplier] * upgraded + customer_penalty * customer_upgraded
+                paid = own_penalty[supplier] * upgraded + penalties.customer * customer_upgraded
                 cheapest[supplier] = min(cheapest[supplier], cost * unit + paid - values[customer])
     return sum(cheapest)
 
 
-def _cheapest_by_envelope(
-    terms: Terms, unit: int, values: list[int], penalties: list[int], customer_penalty: int
-) -> int:
-    """The same sum without trying each pair: a customer is a line in the supplier's cost."""
-    if not terms.forbidden and len(terms.demand) == 1:
-        slopes = product(np.append(terms.demand_array, 0), to_exact([unit]))  # the last is for staying idle
-        if both := lowest_line(slopes, -to_exact([*values, 0]), terms.cost_arrays):
-            return summed(np.minimum(both[0], plus(both[1], to_exact(penalties))))
+def _cheapest_by_envelope(terms: Terms, unit: int, values: Exact, penalties: _Penalties) -> int:
+    """The sum of the suppliers' cheapest choices, where any supplier may serve any customer."""
+    envelope = _envelope_of_customers(terms, unit, values, penalties.customer)
+    # Suppliers go by rising cost. Under one speed-up, that sorts their upgraded costs too.
+    cost, order = exact.nearly_sorted(terms.cost_arrays[0])
+    upgraded = envelope.at(terms.cost_arrays[1][order])
+    if penalties.by_supplier is not None:
+        upgraded = exact.plus(upgraded, exact.to_exact(penalties.by_supplier)[order])
+    paid = exact.to_exact([penalties.any_supplier])
+    total = 0
+    for block in blocks(terms.suppliers):
+        cheapest = exact.smaller(envelope.at(cost[block]), exact.plus(upgraded[block], paid))
+        total += exact.summed(cheapest)
+    return total
+
+
+def _envelope_of_customers(terms: Terms, unit: int, values: Exact, customer_penalty: int) -> Envelope:
+    """What a supplier pays at best, by its cost. Each customer is a line, and staying idle is one more."""
+    idle = exact.to_exact([0])
+    penalties = [0, customer_penalty] if terms.upgradable_customers else [0]
+    slopes = exact.product(exact.joined(idle, *terms.demand_arrays), exact.to_exact([unit]))
+    offsets = exact.joined(idle, *(exact.minus(exact.to_exact([paid]), values) for paid in penalties))
+    return lower_envelope(slopes, offsets)
+
+
+def _cheapest_around_forbidden(terms: Terms, unit: int, values: list[int], penalties: _Penalties) -> int:
+    """The sum of the suppliers' cheapest choices, from envelopes of the customers that each may serve."""
 
     @functools.cache
     def envelope(begin: int, end: int) -> Callable[[int], int]:
         lines = [(0, 0)]  # staying idle
         for upgraded, demands in enumerate(terms.demand):
-            lines += ((demands[j] * unit, customer_penalty * upgraded - values[j]) for j in range(begin, end))
-        return _lower_envelope(lines)
+            paid = penalties.customer * upgraded
+            lines += ((demands[j] * unit, paid - values[j]) for j in range(begin, end))
+        return lowest_of(lines)
 
     def lowest(barred: list[int], begin: int, end: int, cost: int) -> int:
         """Over the customers from `begin` up to `end`, halved until none is barred or all are."""
@@ -136,29 +184,5 @@ def _cheapest_by_envelope(
         return least
 
     regular, upgraded = map(at_each, terms.cost)
-    return sum(
-        min(kept, cut + penalty) for kept, cut, penalty in zip(regular, upgraded, penalties, strict=True)
-    )
-
-
-def _lower_envelope(lines: Iterable[tuple[int, int]]) -> Callable[[int], int]:
-    """The least of `slope * x + offset` over the lines, for integers x."""
-    hull: list[tuple[int, int]] = []
-    last_x: list[int] = []  # hull[i] is lowest up to last_x[i], and the final line from there on
-    for slope, offset in sorted(lines, reverse=True):
-        while hull:
-            old_slope, old_offset = hull[-1]
-            if old_slope != slope:
-                crossing = (offset - old_offset) // (old_slope - slope)
-                if not last_x or crossing > last_x[-1]:
-                    last_x.append(crossing)
-                    break
-            hull.pop()
-            del last_x[-1:]
-        hull.append((slope, offset))
-
-    def lowest(x: int) -> int:
-        slope, offset = hull[bisect_left(last_x, x)]
-        return slope * x + offset
-
-    return lowest
+    own_penalty = penalties.of_each(terms.suppliers)
+    return sum(min(kept, cut + paid) for kept, cut, paid in zip(regular, upgraded, own_penalty, strict=True))

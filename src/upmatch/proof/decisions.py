@@ -19,9 +19,7 @@ def cost_fields(problem: Problem) -> tuple[str, str]:
 
 
 def has_table_of_options(problem: Problem) -> bool:
-    return (
-        not isinstance(problem, CostMatrix) and getattr(problem, cost_fields(problem)[1]).integers.ndim == 2
-    )
+    return not isinstance(problem, CostMatrix) and getattr(problem, cost_fields(problem)[1]).stored.ndim == 2
 
 
 def read_rules(problem: Problem, limits: Limits) -> tuple[set[int], set[int]]:

@@ -65,7 +65,7 @@ class TokenProgram:
 
     def _read_limits(self, problem: Assignment | Scheduling, limits: Limits) -> None:
         """`_uses[option][row]` lists what that takes of each limit's row."""
-        shape = Terms(problem.shape[0], problem.shape[1], [], [[]], Fraction(1))
+        shape = Terms(problem.shape[0], problem.shape[1], [], [], Fraction(1))
         self._uses: list[list[list[tuple[int, int]]]] = []
         for option in range(self.options):
             given = [

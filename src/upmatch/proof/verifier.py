@@ -1,7 +1,6 @@
-"""`verify`: check a plan against its problem, in plain Python and exact arithmetic."""
+"""`verify`: check a plan against its problem, in exact arithmetic."""
 
 from collections import Counter
-from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -16,8 +15,9 @@ from upmatch.proof.allowances import read_allowances, refuse_unknown_fields
 from upmatch.proof.bound import certified_bound
 from upmatch.proof.copies import ratio, total_of_copies
 from upmatch.proof.decisions import check_decisions, has_table_of_options, without_rules
-from upmatch.proof.exact_arrays import product, summed
+from upmatch.proof.exact_arrays import Exact, product, summed
 from upmatch.proof.terms import Terms, read_terms
+from upmatch.proof.timetable import Queues, total_of_queues
 from upmatch.proof.tree_bound import tree_bound
 
 _SOURCES = {
@@ -122,7 +122,7 @@ def _indices(values: object, count: int, name: str, row: str) -> Indices:
         _require(
             0 <= index < min(count, 2**63), f"{name} names {row} {index}, which the problem does not offer"
         )
-    return array.astype(np.int64)
+    return array.astype(np.int64, copy=False)
 
 
 def _distinct(values: object, count: int, name: str, row: str) -> Indices:
@@ -146,25 +146,28 @@ def _total(problem: Problem, terms: Terms, plan: Plan, upgraded: set[int], custo
         len(supplier_of) == terms.customers,
         f"the plan serves {len(supplier_of)} of {terms.customers} customers",
     )
+    if not terms.has_every_pair or customers:
+        return _total_by_pairs(terms, supplier_of, upgraded, customers)
+    costs = terms.costs_after(upgraded)
     if not isinstance(problem, Scheduling):
-        return _assignment_total(terms, supplier_of, upgraded, customers)
+        return _assignment_total(terms, supplier_of, costs)
     if not isinstance(plan, SchedulePlan):
         raise VerificationError("the problem is a schedule, but the plan is not")
     if problem.count is not None or problem.weight is not None:
-        return total_of_copies(problem, plan, supplier_of.tolist(), terms.costs_after(upgraded).tolist())
-    by_slots, total = (
-        _assignment_total(terms, supplier_of, upgraded, customers),
-        _schedule_total(problem, terms, plan, upgraded),
+        return total_of_copies(problem, plan, supplier_of.tolist(), costs.tolist())
+    total = _schedule_total(problem, plan, costs)
+    _require(
+        terms.rounded or _assignment_total(terms, supplier_of, costs) == total,
+        "supplier_of does not describe the plan's schedule",
     )
-    _require(terms.rounded or by_slots == total, "supplier_of does not describe the plan's schedule")
     return total
 
 
-def _assignment_total(
-    terms: Terms, supplier_of: Indices, upgraded: set[int], customers: set[int]
-) -> Fraction:
-    if terms.has_every_pair and not customers:
-        return summed(product(terms.costs_after(upgraded)[supplier_of], terms.demand_array)) * terms.unit
+def _assignment_total(terms: Terms, supplier_of: Indices, costs: Exact) -> Fraction:
+    return summed(product(costs[supplier_of], terms.demand_arrays[0])) * terms.unit
+
+
+def _total_by_pairs(terms: Terms, supplier_of: Indices, upgraded: set[int], customers: set[int]) -> Fraction:
     total = 0
     for customer, supplier in enumerate(supplier_of.tolist()):
         cost = terms.pair_cost(supplier, customer, supplier in upgraded, customer in customers)
@@ -176,53 +179,13 @@ def _assignment_total(
     return total * terms.unit
 
 
-def _schedule_total(problem: Scheduling, terms: Terms, plan: SchedulePlan, upgraded: set[int]) -> Fraction:
-    """Run each machine's jobs back to back, and add up their completion times."""
+def _schedule_total(problem: Scheduling, plan: SchedulePlan, times: Exact) -> Fraction:
     machine = _indices(plan.machine, problem.machines, "machine", "machine")
-    position = _indices(plan.position, terms.suppliers, "position", "position")
+    position = _indices(plan.position, len(times), "position", "position")
     start, end = np.asarray(plan.start), np.asarray(plan.end)
     shapes = {machine.shape, position.shape, start.shape, end.shape}
-    _require(shapes == {(terms.suppliers,)}, "the plan needs a machine, position, start and end for each job")
-
-    total, times = Fraction(0), terms.costs_after(upgraded)
-    for index, queue in _queues(machine, position):
-        pace = problem.time.unit / (problem.speeds[index] if problem.speeds else 1)
-        numerator, denominator = pace.as_integer_ratio()
-        work, completions, clock = 0, 0, 0.0
-        # Lists in the queue's order are read several times as fast as by job.
-        for job, time, begins, ends in zip(
-            *(column.tolist() for column in (queue, times[queue], start[queue], end[queue])), strict=True
-        ):
-            work += time
-            completions += work
-            if isinstance(ends, int):
-                on_time = ends * denominator == work * numerator
-            else:
-                on_time = ends == ratio(work * numerator, denominator)
-            if not on_time or begins != clock:
-                raise VerificationError(f"job {job} does not run from {begins} to {ends}")
-            clock = ends
-        total += completions * pace
-    return total
-
-
-def _queues(machine: Indices, position: Indices) -> Iterator[tuple[int, Indices]]:
-    """Each machine that is used, and its jobs from the first to the last."""
-    used, loads = np.unique(machine, return_counts=True)
-    firsts, which = np.cumsum(loads) - loads, np.searchsorted(used, machine)
-    jobs, queues = np.arange(len(machine)), np.empty(len(machine), dtype=np.int64)
-    misplaced = position >= loads[which]
-    if not misplaced.any():
-        place = firsts[which] + position
-        queues[place] = jobs
-        misplaced = queues[place] != jobs
-    if misplaced.any():
-        job = misplaced.argmax()
-        raise VerificationError(
-            f"job {job} has no position of its own in the queue of machine {machine[job]}"
-        )
-    for index, first, load in zip(used.tolist(), firsts.tolist(), loads.tolist(), strict=True):
-        yield index, queues[first : first + load]
+    _require(shapes == {(len(times),)}, "the plan needs a machine, position, start and end for each job")
+    return total_of_queues(problem, Queues(machine, position), times, start, end)
 
 
 def _check_proof(problem: Problem, terms: Terms, plan: Plan, total: Fraction) -> Verification:

@@ -1,0 +1,170 @@
+"""The lower envelope of lines: the least of `slope * x + offset`, for integers x.
+
+As x grows, the lowest line is ever flatter. Take the lines by falling slope, and let the crossing of two
+neighbours be the last x at which the steeper is no higher. If these crossings never fall, each line is the
+lowest between its two. Those of a certificate that comes from a convex potential are like that already.
+"""
+
+from bisect import bisect_left
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from upmatch.model.integers import Floats, Indices
+from upmatch.proof import exact_arrays as exact
+from upmatch.proof.exact_arrays import Exact
+from upmatch.proof.long_integers import FLOAT_ERROR, blocks
+from upmatch.system.caching import cached_property
+
+_FEW_LINES = 100  # for which a loop in Python is quicker than a round of `_prune`
+_MOST_ROUNDS = 40  # they take about as long as that loop
+
+
+@dataclass(frozen=True)
+class Envelope:
+    """Lines by falling slope. Line i is the lowest up to `crossings[i]`, and the last from there on."""
+
+    slopes: Exact
+    offsets: Exact
+    crossings: Exact
+
+    def at(self, points: Exact) -> Exact:
+        """The height of the lowest line at each point."""
+        # In order of x, each look-up finds its part of the envelope still in the cache.
+        rising, order = exact.nearly_sorted(points)
+        heights = exact.joined(*(self._heights(rising[block]) for block in blocks(len(points))))
+        if isinstance(order, slice):
+            return heights
+        place = np.empty_like(order)
+        place[order] = np.arange(len(order))
+        return heights[place]
+
+    def _heights(self, points: Exact) -> Exact:
+        line = self._lines_at(points)
+        slopes = exact.taken(self.slopes, line)
+        return exact.plus(exact.product(slopes, points), exact.taken(self.offsets, line))
+
+    def _lines_at(self, points: Exact) -> Indices:
+        """The lowest line at each point, which is the number of crossings below that point."""
+        is_direct = len(points) <= _FEW_LINES or (exact.is_short(self.crossings) and exact.is_short(points))
+        if is_direct and isinstance(self.crossings, np.ndarray) and isinstance(points, np.ndarray):
+            return np.searchsorted(self.crossings, points)
+
+        # Floats settle all but the near ties: the number is at least `low`, and at most `high`.
+        near = exact.rough(points)
+        slack = np.abs(near) * (4 * FLOAT_ERROR)
+        low = np.searchsorted(self._rough_crossings, near - slack, side="left")
+        high = np.searchsorted(self._rough_crossings, near + slack, side="right")
+
+        unsettled = np.flatnonzero(low < high)
+        while len(unsettled):
+            middle = (low[unsettled] + high[unsettled]) // 2
+            is_passed = exact.is_below(exact.taken(self.crossings, middle), points[unsettled])
+            low[unsettled] = np.where(is_passed, middle + 1, low[unsettled])
+            high[unsettled] = np.where(is_passed, high[unsettled], middle)
+            unsettled = unsettled[low[unsettled] < high[unsettled]]
+        return low
+
+    @cached_property
+    def _rough_crossings(self) -> Floats:
+        """Sorted floats. Raising one to an earlier one keeps it within the error, as crossings never fall."""
+        return np.maximum.accumulate(exact.rough(self.crossings))
+
+
+def lower_envelope(slopes: Exact, offsets: Exact) -> Envelope:
+    """The envelope of one line or more."""
+    if len(slopes) > _FEW_LINES:
+        slopes, offsets = _lowest_of_each_slope(slopes, offsets)
+        kept, crossings = _prune(slopes, offsets)
+        if len(kept) < len(slopes):
+            slopes = slopes[kept]
+            offsets = offsets[kept]
+        if crossings is not None:
+            return Envelope(slopes, offsets, crossings)
+    hull, last_x = _hull(zip(slopes.tolist(), offsets.tolist(), strict=True))
+    return Envelope(*map(exact.to_exact, (*zip(*hull, strict=True), last_x)))
+
+
+def lowest_of(lines: Iterable[tuple[int, int]]) -> Callable[[int], int]:
+    """The envelope of (slope, offset) pairs, for a caller that asks about one x at a time."""
+    hull, last_x = _hull(lines)
+
+    def lowest(x: int) -> int:
+        slope, offset = hull[bisect_left(last_x, x)]
+        return slope * x + offset
+
+    return lowest
+
+
+def _lowest_of_each_slope(slopes: Exact, offsets: Exact) -> tuple[Exact, Exact]:
+    """The lines by falling slope, without any that has a parallel one below it."""
+    slopes, order = exact.exactly_sorted(slopes)
+    is_steeper = np.append(True, exact.is_below(slopes[:-1], slopes[1:]))
+    if is_steeper.all():
+        return slopes[np.arange(len(slopes))[::-1]], offsets[order[::-1]]
+
+    # Parallel lines mostly have one offset, so the first of them is tried before any is sorted.
+    firsts = np.flatnonzero(is_steeper)
+    best = order[firsts]
+    group = np.cumsum(is_steeper) - 1
+    rivals = np.flatnonzero(~is_steeper)
+    rivals = rivals[exact.is_below(offsets[order[rivals]], offsets[best[group[rivals]]])]
+    _, by_offset = exact.exactly_sorted(offsets[order[rivals]])
+    rivals = rivals[by_offset]
+    beaten, winners = np.unique(group[rivals], return_index=True)
+    best[beaten] = order[rivals[winners]]
+    return slopes[firsts[::-1]], offsets[best[::-1]]
+
+
+def _prune(slopes: Exact, offsets: Exact) -> tuple[Indices, Exact | None]:
+    """Drop lines, of strictly falling slope, that a neighbour beats at each x, until the rest take turns.
+
+    Returns the lines that are left, and their crossings. Those are `None` if the rounds ran out first, as
+    they do when one line hides a long run of others, of which each round drops only the nearest.
+    """
+    kept = np.arange(len(slopes))
+    crossings = _crossings(slopes, offsets, kept[:-1], kept[1:])
+    for _ in range(_MOST_ROUNDS):
+        if not exact.is_below(crossings[1:], crossings[:-1]).any():
+            return kept, crossings
+        # With ties going to the steeper line, none of the dropped wins anywhere, so all can go at once.
+        has_a_turn = exact.is_below(crossings[:-1], crossings[1:])
+        staying = np.flatnonzero(np.concatenate([[True], has_a_turn, [True]]))
+        kept = kept[staying]
+
+        # Only lines that have a new neighbour have a new crossing.
+        gaps = np.flatnonzero(np.diff(staying) > 1)
+        fresh = _crossings(slopes, offsets, kept[gaps], kept[gaps + 1])
+        source = staying[:-1]
+        source[gaps] = len(crossings) + np.arange(len(gaps))
+        crossings = exact.joined(crossings, fresh)[source]
+    return kept, None
+
+
+def _crossings(slopes: Exact, offsets: Exact, steeper: Indices, flatter: Indices) -> Exact:
+    """For each pair of lines, the last x at which the steeper is no higher."""
+    parts = []
+    for block in blocks(len(steeper)):
+        rise = exact.minus(offsets[flatter[block]], offsets[steeper[block]])
+        fall = exact.minus(slopes[steeper[block]], slopes[flatter[block]])
+        parts.append(exact.quotient(rise, fall))
+    return exact.joined(*parts)
+
+
+def _hull(lines: Iterable[tuple[int, int]]) -> tuple[list[tuple[int, int]], list[int]]:
+    """The lines that are lowest somewhere, by falling slope, and their crossings. One line at a time."""
+    hull: list[tuple[int, int]] = []
+    last_x: list[int] = []
+    for slope, offset in sorted(lines, reverse=True):
+        while hull:
+            old_slope, old_offset = hull[-1]
+            if old_slope != slope:
+                crossing = (offset - old_offset) // (old_slope - slope)
+                if not last_x or crossing > last_x[-1]:
+                    last_x.append(crossing)
+                    break
+            hull.pop()
+            del last_x[-1:]
+        hull.append((slope, offset))
+    return hull, last_x
