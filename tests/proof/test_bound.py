@@ -5,12 +5,14 @@ from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import upmatch as um
 from tests import variants
 from upmatch.model.limits import to_limits
+from upmatch.proof import bound
 from upmatch.proof.bound import certified_bound
 from upmatch.proof.terms import Terms, read_terms
 
@@ -97,7 +99,11 @@ def test_envelopes_give_what_trying_every_pair_gives(case, data):
     listed = replace(case, fields=case.fields | {"allowed": every_pair}).problem(um)
     limits = to_limits(problem, **case.limits)
     certificate = any_certificate(data, problem, limits)
-    assert bound_of(problem, limits, certificate) == bound_of(listed, limits, certificate)
+    by_pairs = bound_of(listed, limits, certificate)
+    assert bound_of(problem, limits, certificate) == by_pairs
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(bound, "_FEW_SUPPLIERS", 0)
+        assert bound_of(problem, limits, certificate) == by_pairs
 
 
 def test_a_short_forbidden_list_does_not_make_it_try_every_pair(monkeypatch):

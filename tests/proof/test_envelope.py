@@ -15,11 +15,10 @@ SMALL = st.integers(-8, 8)
 
 
 def check(lines, points):
-    """On the paths for a few lines, and on those for many."""
+    """With the forms of array for a few numbers, and with those for many."""
     least = [min(slope * x + offset for slope, offset in lines) for x in points]
-    for few_lines, many in ((envelope._FEW_LINES, exact_arrays.MANY), (0, exact_arrays.MANY), (0, 2)):
+    for many in (exact_arrays.MANY, 2):
         with pytest.MonkeyPatch.context() as patch:
-            patch.setattr(envelope, "_FEW_LINES", few_lines)
             patch.setattr(exact_arrays, "MANY", many)
             found = lower_envelope(*map(to_exact, zip(*lines, strict=True)))
             assert found.at(to_exact(points)).tolist() == least

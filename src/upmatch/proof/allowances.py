@@ -26,8 +26,9 @@ def refuse_unknown_fields(problem: Problem, plan: Plan) -> None:
     """A field that nothing here checks must not pass in silence."""
     parts = {"problem": problem, "limits": plan.limits, "certificate": plan.certificate, "plan": plan}
     for part, holder in parts.items():
+        known = _KNOWN_FIELDS[part].split()
         for name, value in getattr(holder, "__dict__", {}).items():
-            if value is not None and name not in _KNOWN_FIELDS[part].split():
+            if value is not None and name not in known:
                 raise VerificationError(f"the verifier does not know the field {name!r} of the {part}")
 
 

@@ -26,6 +26,8 @@ from upmatch.proof.exact_arrays import Exact
 from upmatch.proof.long_integers import blocks
 from upmatch.proof.terms import Terms
 
+_FEW_SUPPLIERS = 80  # for which a loop in Python is quicker than arrays
+
 
 @dataclass(frozen=True)
 class _Penalties:
@@ -49,7 +51,8 @@ def certified_bound(problem: Problem, terms: Terms, limits: Limits, certificate:
             f"the certificate needs one exact value for each of {terms.customers} customers"
         )
     allowances = read_allowances(problem, terms, limits)
-    penalised = list(zip(allowances, read_penalties(allowances, certificate), strict=True))
+    rates = read_penalties(allowances, certificate)
+    penalised = [(limit, penalty) for limit, penalty in zip(allowances, rates, strict=True) if penalty]
     if not isinstance(given.unit, int | Fraction):
         raise VerificationError("the certificate has a number that is not an int or a Fraction")
 
@@ -62,8 +65,8 @@ def certified_bound(problem: Problem, terms: Terms, limits: Limits, certificate:
 
     if terms.is_matrix or terms.allowed is not None:
         choices = _cheapest_by_pairs(terms, unit, values.tolist(), penalties)
-    elif terms.forbidden:
-        choices = _cheapest_around_forbidden(terms, unit, values.tolist(), penalties)
+    elif terms.forbidden or terms.suppliers <= _FEW_SUPPLIERS:
+        choices = _cheapest_one_by_one(terms, unit, values.tolist(), penalties)
     else:
         choices = _cheapest_by_envelope(terms, unit, values, penalties)
     worth_of_limits = sum(penalty * limit.most for limit, penalty in penalised)
@@ -101,7 +104,7 @@ def _add_up(
             customer += rate
         if limit.weights is None and limit.suppliers == range(suppliers):
             any_supplier += rate
-        elif rate:
+        else:
             by_supplier = by_supplier or [0] * suppliers
             for supplier in limit.suppliers:
                 by_supplier[supplier] += rate if limit.weights is None else rate * limit.weights[supplier]
@@ -148,8 +151,8 @@ def _envelope_of_customers(terms: Terms, unit: int, values: Exact, customer_pena
     return lower_envelope(slopes, offsets)
 
 
-def _cheapest_around_forbidden(terms: Terms, unit: int, values: list[int], penalties: _Penalties) -> int:
-    """The sum of the suppliers' cheapest choices, from envelopes of the customers that each may serve."""
+def _cheapest_one_by_one(terms: Terms, unit: int, values: list[int], penalties: _Penalties) -> int:
+    """The sum of the suppliers' cheapest choices, each from envelopes of the customers that it may serve."""
 
     @functools.cache
     def envelope(begin: int, end: int) -> Callable[[int], int]:

@@ -17,8 +17,7 @@ from upmatch.proof.exact_arrays import Exact
 from upmatch.proof.long_integers import FLOAT_ERROR, blocks
 from upmatch.system.caching import cached_property
 
-_FEW_LINES = 100  # for which a loop in Python is quicker than a round of `_prune`
-_MOST_ROUNDS = 40  # they take about as long as that loop
+_MOST_ROUNDS = 40  # of `_prune`, which together take about as long as `_hull`
 
 
 @dataclass(frozen=True)
@@ -31,6 +30,8 @@ class Envelope:
 
     def at(self, points: Exact) -> Exact:
         """The height of the lowest line at each point."""
+        if len(points) < exact.MANY:
+            return self._heights(points)
         # In order of x, each look-up finds its part of the envelope still in the cache.
         rising, order = exact.nearly_sorted(points)
         heights = exact.joined(*(self._heights(rising[block]) for block in blocks(len(points))))
@@ -47,9 +48,8 @@ class Envelope:
 
     def _lines_at(self, points: Exact) -> Indices:
         """The lowest line at each point, which is the number of crossings below that point."""
-        is_direct = len(points) <= _FEW_LINES or (exact.is_short(self.crossings) and exact.is_short(points))
-        if is_direct and isinstance(self.crossings, np.ndarray) and isinstance(points, np.ndarray):
-            return np.searchsorted(self.crossings, points)
+        if exact.is_short(self.crossings) and exact.is_short(points):
+            return np.searchsorted(np.asarray(self.crossings), np.asarray(points))
 
         # Floats settle all but the near ties: the number is at least `low`, and at most `high`.
         near = exact.rough(points)
@@ -74,14 +74,13 @@ class Envelope:
 
 def lower_envelope(slopes: Exact, offsets: Exact) -> Envelope:
     """The envelope of one line or more."""
-    if len(slopes) > _FEW_LINES:
-        slopes, offsets = _lowest_of_each_slope(slopes, offsets)
-        kept, crossings = _prune(slopes, offsets)
-        if len(kept) < len(slopes):
-            slopes = slopes[kept]
-            offsets = offsets[kept]
-        if crossings is not None:
-            return Envelope(slopes, offsets, crossings)
+    slopes, offsets = _lowest_of_each_slope(slopes, offsets)
+    kept, crossings = _prune(slopes, offsets)
+    if len(kept) < len(slopes):
+        slopes = slopes[kept]
+        offsets = offsets[kept]
+    if crossings is not None:
+        return Envelope(slopes, offsets, crossings)
     hull, last_x = _hull(zip(slopes.tolist(), offsets.tolist(), strict=True))
     return Envelope(*map(exact.to_exact, (*zip(*hull, strict=True), last_x)))
 
@@ -104,16 +103,17 @@ def _lowest_of_each_slope(slopes: Exact, offsets: Exact) -> tuple[Exact, Exact]:
     if is_steeper.all():
         return slopes[np.arange(len(slopes))[::-1]], offsets[order[::-1]]
 
-    # Parallel lines mostly have one offset, so the first of them is tried before any is sorted.
+    # Parallel lines mostly have one offset, so only those that are below the first of them are sorted.
     firsts = np.flatnonzero(is_steeper)
     best = order[firsts]
     group = np.cumsum(is_steeper) - 1
     rivals = np.flatnonzero(~is_steeper)
     rivals = rivals[exact.is_below(offsets[order[rivals]], offsets[best[group[rivals]]])]
-    _, by_offset = exact.exactly_sorted(offsets[order[rivals]])
-    rivals = rivals[by_offset]
-    beaten, winners = np.unique(group[rivals], return_index=True)
-    best[beaten] = order[rivals[winners]]
+    if len(rivals):
+        _, by_offset = exact.exactly_sorted(offsets[order[rivals]])
+        rivals = rivals[by_offset]
+        beaten, winners = np.unique(group[rivals], return_index=True)
+        best[beaten] = order[rivals[winners]]
     return slopes[firsts[::-1]], offsets[best[::-1]]
 
 

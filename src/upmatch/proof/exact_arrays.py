@@ -21,7 +21,8 @@ from upmatch.proof.long_integers import MOST_BITS, LongArray
 
 Exact: TypeAlias = NDArray[Any] | LongArray
 
-MANY = 2000  # from this many numbers on, a `LongArray` is quicker than Python's ints
+MANY = 1400  # from this many numbers on, a `LongArray` is quicker than Python's ints
+_HANDFUL = 32  # numbers for which a call into NumPy takes longer than a loop
 _SHORT_BITS = 62
 _FLOAT_RANGE = 2**1000
 
@@ -172,6 +173,8 @@ def _bits(values: Exact) -> int:
     """No magnitude is above two to this power, and none in a NumPy array reaches it."""
     if isinstance(values, LongArray):
         return values.bits
+    if 0 < len(values) <= _HANDFUL:
+        return max(map(int.bit_length, values.tolist()))
     return max(int(values.max(initial=0)), -int(values.min(initial=0))).bit_length()
 
 

@@ -14,7 +14,7 @@ from upmatch.proof.copies import ratio
 from upmatch.proof.exact_arrays import Exact
 from upmatch.proof.long_integers import FLOAT_ERROR, LongArray, blocks
 
-_FEW_JOBS = 500  # for which a loop in Python is quicker than arrays
+_FEW_JOBS = 100  # for which a loop in Python is quicker than int64
 _MOST_BINADES = 400  # between the first end and the last, if they are to be integers in one `LongArray`
 
 
@@ -30,8 +30,8 @@ class Queues:
 
     def __init__(self, machine: Indices, position: Indices) -> None:
         self.machines, loads = np.unique(machine, return_counts=True)
-        self.bounds = np.append(0, np.cumsum(loads))
-        self.queue_at = np.repeat(np.arange(len(loads)), loads)
+        self.bounds = np.concatenate([[0], loads.cumsum()])
+        self.queue_at = np.arange(len(loads)).repeat(loads)
         self.jobs = np.empty(len(machine), dtype=np.int64)
 
         # Machines 0, 1, 2 and so on are the numbers of their own queues.
@@ -101,7 +101,7 @@ def _starts_out_of_turn(queues: Queues, start: NDArray[Any], end: NDArray[Any]) 
 def _ends_wrongly(queues: Queues, work: Exact, unit: Fraction, speeds: list[int], end: NDArray[Any]) -> Mask:
     """Where an int is not the exact end, or anything else is not the float that is nearest to it."""
     is_sure = np.zeros(len(end), dtype=bool)
-    if len(end) > _FEW_JOBS:
+    if len(end) >= exact.MANY or (len(end) > _FEW_JOBS and end.dtype == np.int64):
         speed = exact.to_exact(speeds)
         for block in blocks(len(end)):
             own_speed = exact.taken(speed, queues.queue_at[block])
