@@ -1,3 +1,5 @@
+from fractions import Fraction
+
 import pytest
 
 from tests.formats.samples import exact, jobs, noted, read, refusal
@@ -120,3 +122,9 @@ def test_a_column_of_units():
     assert read("job,time,after,unit\na,5,1,sales\nb,4,1,legal\n").notes == (
         "unused columns of jobs.csv: 'unit'",
     )
+
+
+def test_a_long_column_mixes_short_long_and_other_cells():
+    kinds = ["{}.25", "0.000000000000000000{}", "{}e-3", "{}00000000000000000000.5", "{}"]
+    cells = [kinds[row % 5 if row > 20_000 else 0].format(row) for row in range(30_000)]
+    assert times(*cells, delimiter=",") == list(map(Fraction, cells))

@@ -16,6 +16,7 @@ from upmatch.formats.assembly.rules import read_rules
 from upmatch.formats.assembly.summary_rows import is_total_word, summary_rows
 from upmatch.formats.columns.meaning import meanings_of
 from upmatch.formats.columns.measures import Measure, in_one_unit, stacked
+from upmatch.formats.columns.packed import all_filled
 from upmatch.formats.columns.roles import OPTION, RULE, Role
 from upmatch.formats.parsers.table import Table
 from upmatch.formats.reading import Places
@@ -139,7 +140,7 @@ def _read_table(intake: Intake, layout: Layout) -> Rows:
     failed = np.zeros(len(table), dtype=bool)
     failed[list(table.failed)] = True
     keys = _kept(names or [""] * len(table), kept)
-    shown = keys if all(keys) else names_of(names, kept)
+    shown = keys if (names and all_filled(names)) or all(keys) else names_of(names, kept)
     used = [role for role in (name, *layout.wanted.roles) if role in labels or role.name in measures]
     return Rows(
         names=shown,

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from upmatch.formats.columns.packed import packed
+from upmatch.formats.columns.packed import all_filled, packed
 from upmatch.formats.parsers.table import Table
 from upmatch.model.integers import Integers, Mask, exact_sum
 from upmatch.text.wording import counted, quoted
@@ -34,6 +34,7 @@ _TOTALS = (
 _TOTAL = re.compile(rf"\W*(?:.{{1,60}} )?(?:{'|'.join(_TOTALS)})(?:[^\w-].*)?", re.IGNORECASE)
 # Each of the others contains one of these.
 _ROOTS = [word for word in _TOTALS if not any(other in word for other in _TOTALS if other != word)]
+_ROOT_LETTERS = set("".join(_ROOTS))
 _MEANS = ("average", "avg", "mean")
 _STATISTICS = (*_MEANS, "median", "count", "min", "max", "minimum", "maximum")
 # A total of rounded numbers, or a rounded total, is a little off.
@@ -109,7 +110,9 @@ def _labels(table: Table, names: Sequence[str]) -> dict[int, str]:
     # Matching every name would take longer than reading the file.
     text = packed(names).lower()
     labels = {}
-    if words := [word for word in _ROOTS if word in text]:
+    # Looking for one letter is many times as quick as looking for a word.
+    letters = {letter for letter in _ROOT_LETTERS if letter in text}
+    if words := [word for word in _ROOTS if letters.issuperset(word) and word in text]:
         hits = map(re.compile("|".join(words)).search, text.split("\0"))
         labels = {row: names[row] for row, hit in enumerate(hits) if hit and is_total(names[row])}
     for row in reversed(range(len(names))):
@@ -117,7 +120,7 @@ def _labels(table: Table, names: Sequence[str]) -> dict[int, str]:
             labels[row] = names[row]
         elif names[row] and row not in labels:
             break
-    if not all(names):
+    if not all_filled(names):
         labels |= _labels_beside(table, [row for row, name in enumerate(names) if not name])
     return dict(sorted(labels.items()))
 

@@ -118,8 +118,11 @@ def to_amounts(cells: Cells, decimal: str, context: Context) -> Amounts:
     spellings = {"": 0}
     wrong_mark = f"is not a number with the decimal mark '{decimal}'"
     foreign = (cells.mark != 0) & (cells.mark != ord(decimal)) & ~cells.stored
-    cause = np.where(foreign & ~cells.groupable, causes.setdefault(wrong_mark, 1), 0)
-    digits, exponents = cells.digits, np.where(foreign, 0, -cells.places)
+    cause = np.zeros(len(foreign), dtype=np.int64)
+    cause[foreign & ~cells.groupable] = causes.setdefault(wrong_mark, 1)
+    digits = cells.digits
+    exponents = -cells.places
+    exponents[foreign] = 0
     spelling = np.zeros(len(cause), dtype=np.int64)
 
     def fields(outcome: Outcome) -> tuple[int, int, int, int]:
@@ -138,9 +141,12 @@ def to_amounts(cells: Cells, decimal: str, context: Context) -> Amounts:
     units = _Units(list(spellings), spelling, context)
     ratios = [units.ratio(text) for text in spellings]
     refused = [causes.setdefault(r, len(causes)) if isinstance(r, str) else 0 for r in ratios]
-    # A bare zero is the same in every unit.
-    cause = np.where((cause == 0) & ((digits != 0) | (spelling != 0)), np.array(refused)[spelling], cause)
-    column = _scaled(np.where(cause == 0, digits, 0), exponents, context)
+    if any(refused):
+        # A bare zero is the same in every unit.
+        cause = np.where((cause == 0) & ((digits != 0) | (spelling != 0)), np.array(refused)[spelling], cause)
+    if cause.any():
+        digits = np.where(cause == 0, digits, 0)
+    column = _scaled(digits, exponents, context)
     if len(ratios) > 1:
         step = common_unit(*(r for r in ratios if not isinstance(r, str)), Fraction(1))
         factors = np.array([0 if isinstance(r, str) else int(r / step) for r in ratios], dtype=object)
@@ -161,6 +167,8 @@ def _scaled(digits: Integers, exponents: Indices, context: Context) -> Column:
             f"{context.place(finest)}: holding this column exactly would take {width * 3 // 10:,} digits"
             f" in each of its {len(digits):,} rows; round its longest numbers"
         )
+    if digits.dtype != object and used.max(initial=least) == least:  # as many decimals in every cell
+        return Column(digits, Fraction(10) ** least)
     powers = np.array([10**power for power in range(most - least + 1)], dtype=object)
     shifts = np.clip(exponents - least, 0, most - least)
     if most - least <= 18 and digits.dtype != object:

@@ -4,11 +4,12 @@ Plain cells, which are digits with at most one point or comma, are read in bulk.
 distinct cell goes through `parse_quantity`, once for each mark.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
 from upmatch.formats.columns.packed import PackedCells, packed
 from upmatch.formats.columns.quantity import MAX_DIGITS, Quantity, Stored, parse_quantity
@@ -26,6 +27,7 @@ EMPTY, ENDLESS = "is empty", "is infinite"
 Outcome: TypeAlias = Quantity | str
 
 _INT64_DIGITS = 18
+_PIECE_LENGTH = 2**17  # of the text that is looked at in one go, whose arrays then stay in the cache
 
 
 @dataclass(frozen=True)
@@ -34,7 +36,7 @@ class Cells:
     plain: Mask
     digits: Integers  # of plain cells, without the mark
     places: Indices  # digits after the mark
-    mark: Indices  # its character code, or 0
+    mark: NDArray[np.uint8]  # its character code, or 0
     groupable: Mask  # the mark could separate thousands
     stored: Mask
     others: Indices  # the rows that are not plain
@@ -74,6 +76,16 @@ class Cells:
         return int(rows.argmax()) if rows.any() else None
 
 
+class _Plain(NamedTuple):
+    """The fields of `Cells` that are read in bulk."""
+
+    plain: Mask
+    digits: Integers
+    places: Indices
+    mark: NDArray[np.uint8]
+    groupable: Mask
+
+
 def sort_cells(texts: Sequence[str]) -> Cells:
     """Look at trimmed cells, none of which holds a NUL."""
     count = len(texts)
@@ -81,27 +93,8 @@ def sort_cells(texts: Sequence[str]) -> Cells:
     if not isinstance(texts, PackedCells) and Stored in set(map(type, texts)):
         stored = np.array([type(text) is Stored for text in texts])
 
-    joined = bytearray(f"{packed(texts)}\0" if count else "", "ascii", "replace")
-    codes = np.frombuffer(joined, dtype=np.uint8)
-    signs = np.flatnonzero(codes - np.uint8(ord("0")) > 9)
-    last_sign = np.flatnonzero(codes[signs] == 0)
-    ends = signs[last_sign]
-    lengths = np.diff(ends, prepend=-1) - 1
-    sign_count = np.diff(last_sign, prepend=-1) - 1
-    mark_at = signs[last_sign - (sign_count > 0)]
-    marked = (sign_count == 1) & np.isin(codes[mark_at], list(b".,"))
-    digit_count = lengths - sign_count
-    plain = (marked | (sign_count == 0)) & (digit_count > 0) & (digit_count <= MAX_DIGITS)
-    marked &= plain
-    mark = np.where(marked, codes[mark_at], 0).astype(np.int64)
-    places = np.where(marked, ends - mark_at - 1, 0)
-    groupable = (places == 3) & (digit_count > 3) & (digit_count <= 6) & (codes[ends - lengths] != ord("0"))
-
-    if not plain.all():
-        joined = bytearray(codes[np.repeat(plain, lengths + 1)])
-    numbers = _integers(bytes(joined), int(digit_count[plain].max(initial=0)))
-    digits = np.zeros(count, dtype=numbers.dtype)
-    digits[plain] = numbers
+    parts = [_read_plain(piece) for piece in _pieces(packed(texts))] if count else [_read_plain(b"")]
+    plain, digits, places, mark, groupable = map(np.concatenate, zip(*parts, strict=True))
 
     others = np.flatnonzero(~plain)
     kinds: dict[tuple[str, bool], int] = {}
@@ -116,11 +109,46 @@ def sort_cells(texts: Sequence[str]) -> Cells:
     return Cells(texts, plain, digits, places, mark, groupable, stored, others, other_kind, outcomes)
 
 
-def _integers(cells: bytes, most_digits: int) -> Integers:
-    spaced = cells.translate(bytes.maketrans(b"\0", b" "), b".,")
-    if 0 < most_digits <= _INT64_DIGITS:
-        return np.fromstring(spaced, dtype=np.int64, sep=" ")
-    return narrowest(np.array(list(map(int, spaced.split())), dtype=object))
+def _pieces(text: str) -> Iterator[bytes]:
+    """Runs of whole cells, in ASCII, with a NUL after each cell."""
+    start = 0
+    while (end := text.find("\0", start + _PIECE_LENGTH)) >= 0:
+        yield text[start : end + 1].encode("ascii", "replace")
+        start = end + 1
+    yield text[start:].encode("ascii", "replace") + b"\0"
+
+
+def _read_plain(cells: bytes) -> _Plain:
+    """Find and read the plain ones among cells that each end in a NUL."""
+    codes = np.frombuffer(cells, dtype=np.uint8)
+    signs = np.flatnonzero(codes - np.uint8(ord("0")) > 9)
+    last_sign = np.flatnonzero(codes[signs] == 0)
+    ends = signs[last_sign]
+    lengths = np.diff(ends, prepend=-1) - 1
+    sign_count = np.diff(last_sign, prepend=-1) - 1
+    mark_at = signs[last_sign - (sign_count > 0)]
+    sign = codes[mark_at]
+    marked = (sign_count == 1) & ((sign == ord(".")) | (sign == ord(",")))
+    digit_count = lengths - sign_count
+    plain = (marked | (sign_count == 0)) & (digit_count > 0) & (digit_count <= MAX_DIGITS)
+    marked &= plain
+    places = (ends - mark_at - 1) * marked
+    groupable = (places == 3) & (digit_count > 3) & (digit_count <= 6) & (codes[ends - lengths] != ord("0"))
+
+    def spaced(chosen: Mask) -> bytes:
+        """The digits of the chosen cells, with a space after each."""
+        text = cells if chosen.all() else codes[np.repeat(chosen, lengths + 1)].tobytes()
+        return text.translate(bytes.maketrans(b"\0", b" "), b".,")
+
+    digits = np.zeros(len(ends), dtype=np.int64)
+    is_short = plain & (digit_count <= _INT64_DIGITS)
+    if is_short.any():
+        digits[is_short] = np.fromstring(spaced(is_short), dtype=np.int64, sep=" ")
+    if (is_long := plain & ~is_short).any():
+        numbers = narrowest(np.array(list(map(int, spaced(is_long).split())), dtype=object))
+        digits = digits.astype(numbers.dtype, copy=False)
+        digits[is_long] = numbers
+    return _Plain(plain, digits, places, sign * marked, groupable)
 
 
 def _outcome(text: str, decimal: str) -> Outcome:

@@ -12,8 +12,9 @@ from upmatch.formats.columns.roles import Role
 from upmatch.formats.parsers.aligned import find_alignment, find_bars, read_aligned
 from upmatch.formats.parsers.catalogue import Document
 from upmatch.formats.parsers.ceilings import MAX_LINE_BYTES, check_shape
-from upmatch.formats.parsers.grid import Batch, build_table
+from upmatch.formats.parsers.grid import BATCH_ROWS, Batch, build_table
 from upmatch.formats.parsers.heading import HEAD_ROWS, find_heading, is_blank
+from upmatch.formats.parsers.plain_lines import has_lone_return, next_lines, read_plain
 from upmatch.formats.parsers.table import Table
 from upmatch.model.errors import InputError
 
@@ -21,8 +22,6 @@ _SEPARATORS = ",;\t|"
 _HABITS: dict[str, Habit] = {",": "point", ";": "comma"}
 _HINT = re.compile(rb'"?sep=([^\r\n"])"?[,; \t]*(?=[\r\n]|$)', re.IGNORECASE)
 _LINE_END = re.compile(r"\r\n|\r|\n")
-# Few enough rows to stay in the cache and out of the garbage collector's way.
-_BATCH_ROWS = 256
 _SNIFFED_BYTES = 2**17
 
 
@@ -73,8 +72,10 @@ def count_lines(data: bytes, source: str) -> int:
     return count
 
 
-def _lines(data: bytes) -> TextIO:
-    return io.TextIOWrapper(io.BytesIO(data), encoding="utf-8", errors="replace", newline="")
+def _lines(data: bytes, start: int = 0) -> TextIO:
+    stream = io.BytesIO(data)
+    stream.seek(start)
+    return io.TextIOWrapper(stream, encoding="utf-8", errors="replace", newline="")
 
 
 def _spaced_lines(data: bytes) -> list[str]:
@@ -115,19 +116,42 @@ def _fit(data: bytes, delimiter: str, roles: Sequence[Role]) -> _Fit:
 
 
 def _batches(data: bytes, source: str, delimiter: str) -> Iterator[Batch]:
-    reader = csv.reader(_lines(data), delimiter=delimiter, skipinitialspace=True)
+    """The rows of a file. Below its first batch, which may hold titles, plain lines are read in bulk."""
+    by_module = _read_batches(data, source, delimiter, start=0, lines_above=0)
+    first = next(by_module, None)
+    if first is None:
+        return
+    yield first
+    head = b"".join(itertools.islice(io.BytesIO(data), BATCH_ROWS))
+    # Only if each of those rows was one line does the next row begin where `head` ends.
+    if first[0] != range(1, BATCH_ROWS + 1) or has_lone_return(head):
+        yield from by_module
+        return
+
+    start = len(head)
+    done = BATCH_ROWS
+    while rows := read_plain(lines := next_lines(data, start, BATCH_ROWS), delimiter):
+        yield range(done + 1, done + len(rows) + 1), rows
+        start += len(lines)
+        done += len(rows)
+    yield from _read_batches(data, source, delimiter, start, done)
+
+
+def _read_batches(data: bytes, source: str, delimiter: str, start: int, lines_above: int) -> Iterator[Batch]:
+    """The rows from the byte `start` on, as the `csv` module reads them."""
+    reader = csv.reader(_lines(data, start), delimiter=delimiter, skipinitialspace=True)
     checked = False
     while True:
-        done = reader.line_num
+        done = lines_above + reader.line_num
         try:
-            rows = list(itertools.islice(reader, _BATCH_ROWS))
+            rows = list(itertools.islice(reader, BATCH_ROWS))
         except csv.Error as error:
             _check_quotes(data, source, delimiter)
-            raise InputError(f"{source}, line {reader.line_num}: {error}") from None
+            raise InputError(f"{source}, line {lines_above + reader.line_num}: {error}") from None
         if not rows:
             return
-        if reader.line_num - done == len(rows):
-            yield range(done + 1, reader.line_num + 1), rows
+        if lines_above + reader.line_num == done + len(rows):
+            yield range(done + 1, done + len(rows) + 1), rows
             continue
         if not checked:
             _check_quotes(data, source, delimiter)

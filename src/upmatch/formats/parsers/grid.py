@@ -8,7 +8,7 @@ from typing import TypeAlias
 import numpy as np
 
 from upmatch.formats.columns.amounts import Habit
-from upmatch.formats.columns.packed import unpacked
+from upmatch.formats.columns.packed import all_filled, unpacked
 from upmatch.formats.columns.quantity import looks_numeric
 from upmatch.formats.columns.roles import Role
 from upmatch.formats.parsers.ceilings import check_shape
@@ -21,14 +21,17 @@ from upmatch.formats.parsers.heading import (
     is_decoration,
     read_headers,
 )
+from upmatch.formats.parsers.plain_lines import PlainRows
 from upmatch.formats.parsers.table import Table
 from upmatch.model.errors import InputError
 from upmatch.model.integers import Indices
 from upmatch.text.option_names import option
 from upmatch.text.wording import counted
 
-Batch: TypeAlias = tuple[Sequence[int], list[Row]]  # rows, and the number of each in its file
+Batch: TypeAlias = tuple[Sequence[int], Sequence[Row]]  # rows, and the number of each in its file
 
+# Few enough rows to stay in the cache and out of the garbage collector's way.
+BATCH_ROWS = 256
 _SUSPECT = ("#", "---", "===")
 # How exports keep a spreadsheet from dropping leading zeros: ="007".
 _GUARDED = re.compile(r'(?<![^\0])="([^"\0]*)"(?![^\0])')
@@ -80,6 +83,12 @@ def build_table(
     )
 
 
+def _is_suspect(first_cells: str) -> bool:
+    """Whether the text has a sign of a comment or a border."""
+    # Looking for one character is many times as quick as looking for several.
+    return any(sign[0] in first_cells and sign in first_cells for sign in _SUSPECT)
+
+
 class _Body:
     """The rows below a header, by column. `packed` columns are joined, which takes a tenth of the memory."""
 
@@ -93,22 +102,46 @@ class _Body:
         self.faults: dict[int, str] = {}
         self.left_out: dict[str, list[int]] = {}
 
-    def add(self, numbers: Sequence[int], rows: list[Row]) -> None:
+    def add(self, numbers: Sequence[int], rows: Sequence[Row]) -> None:
+        if not isinstance(rows, PlainRows):
+            self._add_rows(numbers, rows)
+        elif self._needs_no_tidying(rows):
+            self._count_in(numbers)
+            for pieces, column in zip(self.pieces, rows.columns, strict=True):
+                pieces.append(column)
+        else:
+            for at in range(0, len(rows), BATCH_ROWS):
+                self._add_rows(numbers[at : at + BATCH_ROWS], rows[at : at + BATCH_ROWS])
+
+    def _needs_no_tidying(self, rows: PlainRows) -> bool:
+        """Whether the first cells show that no row is blank, a comment, a border or the header again."""
+        first = rows.columns[0]
+        return (
+            len(rows.columns) == self.width
+            and all_filled(unpacked(first))
+            and f"\0{self.header[0]}\0" not in f"\0{first}\0"
+            and not _is_suspect(first.replace("\0", ""))
+        )
+
+    def _add_rows(self, numbers: Sequence[int], rows: Sequence[Row]) -> None:
         columns = list(zip(*rows, strict=False))
         regular = set(map(len, rows)) == {self.width} and all(map(str.strip, columns[0]))
-        if not regular or self.header in rows or any(map("".join(columns[0]).__contains__, _SUSPECT)):
+        if not regular or self.header in rows or _is_suspect("".join(columns[0])):
             numbers, rows = self._tidied(numbers, rows)
             columns = list(zip(*rows, strict=True))
         if rows:
-            self.count += len(rows)
-            if isinstance(numbers, range):
-                self.numbers.append(np.arange(numbers.start, numbers.stop, dtype=np.int64))
-            else:
-                self.numbers.append(np.array(numbers, dtype=np.int64))
+            self._count_in(numbers)
             for pieces, column in zip(self.pieces, columns, strict=True):
                 pieces.extend(["\0".join(column)] if self.packed else column)
 
-    def _tidied(self, numbers: Sequence[int], rows: list[Row]) -> Batch:
+    def _count_in(self, numbers: Sequence[int]) -> None:
+        self.count += len(numbers)
+        if isinstance(numbers, range):
+            self.numbers.append(np.arange(numbers.start, numbers.stop, dtype=np.int64))
+        else:
+            self.numbers.append(np.array(numbers, dtype=np.int64))
+
+    def _tidied(self, numbers: Sequence[int], rows: Sequence[Row]) -> Batch:
         width = self.width
         kept_numbers: list[int] = []
         kept: list[Row] = []
@@ -139,5 +172,5 @@ class _Body:
         if not (self.packed and pieces):
             return pieces
         joined = "\0".join(pieces)
-        unguarded = _GUARDED.sub(r"\1", joined) if '="' in joined else joined
+        unguarded = _GUARDED.sub(r"\1", joined) if '"' in joined and '="' in joined else joined
         return unpacked(unguarded)

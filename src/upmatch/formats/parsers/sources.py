@@ -153,9 +153,10 @@ class Opener:
     def read_file(self, name: str) -> bytes:
         try:
             with Path(name).open("rb") as file:
-                check_size(name, os.fstat(file.fileno()).st_size)
+                size = os.fstat(file.fileno()).st_size
+                check_size(name, size)
                 self.files.append(Path(name))
-                return _read(file, name)
+                return _read(file, name, expected=size)
         except FileNotFoundError:
             raise InputError(f"{name}: no such file") from None
         except OSError as error:
@@ -221,10 +222,15 @@ def _text_format(data: bytes, name: str) -> Format:
     return max(opening or texts, key=lambda entry: (bool(opening) and entry.exact, suffix in entry.suffixes))
 
 
-def _read(file: IO[bytes] | gzip.GzipFile, name: str, packed: IO[bytes] | None = None) -> bytes:
-    """All bytes of a file, within the limits. `packed` is what it is being unpacked from."""
+def _read(
+    file: IO[bytes] | gzip.GzipFile, name: str, packed: IO[bytes] | None = None, expected: int = 0
+) -> bytes:
+    """All bytes of a file, within the limits. `packed` is what it is being unpacked from.
+
+    The `expected` number of bytes is read at once, which saves a copy.
+    """
     blocks, size = [], 0
-    while block := file.read(_BLOCK):
+    while block := file.read(max(_BLOCK, expected - size)):
         blocks.append(block)
         size += len(block)
         if packed:
