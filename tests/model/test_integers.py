@@ -41,3 +41,10 @@ def test_the_float_below(value, exponent):
     value *= Fraction(2) ** exponent
     below = integers.float_below(value)
     assert below <= value < math.nextafter(below, math.inf)
+
+
+def test_running_sums_leave_int64_only_when_they_must():
+    for top, kind in ((2**59, np.int64), (2**61, object)):
+        values = [top, top, *[1] * 100]
+        sums = integers.exact_cumsum(np.array(values))
+        assert (sums.tolist(), sums.dtype) == (list(itertools.accumulate(values)), kind)

@@ -88,3 +88,11 @@ def test_a_pickle_holds_plain_integers():
     column = um.Assignment([1e-9, 1e9], [0, 0], [1, 1]).cost
     assert b"limbs" not in pickle.dumps(column)
     assert list(pickle.loads(pickle.dumps(column))) == [Fraction(1e-9), Fraction(1e9)]
+
+
+def test_a_long_column_of_python_ints_is_packed_once_and_keeps_its_numbers():
+    times = [2**70 + row**3 for row in range(10_000)]
+    problem = um.Scheduling(times, times)
+    assert unpacked(Packed(problem.time.stored.limbs)).tolist() == problem.time.integers.tolist() == times
+    assert not problem.time.integers.flags.writeable
+    assert pickle.loads(pickle.dumps(problem)) == problem

@@ -24,7 +24,9 @@ def check_length(values: Sized, name: str, count: int, rows: str) -> None:
 def to_names(values: Iterable[object] | None, name: str, count: int, rows: str) -> Names | None:
     if values is None:
         return None
-    names = tuple(map(str, _to_list(values, name)))
+    names = tuple(_to_list(values, name))
+    if set(map(type, names)) != {str}:  # Looking takes a third of the time of converting.
+        names = tuple(map(str, names))
     check_length(names, name, count, rows)
     return names
 
@@ -86,7 +88,7 @@ def _to_list(values: Any, name: str) -> list[Any]:
     for method in ("to_pylist", "tolist"):
         if hasattr(values, method):
             return list(getattr(values, method)())
-    return list(values)
+    return values if type(values) is list else list(values)
 
 
 def _to_index_array(values: Any, name: str) -> Indices:

@@ -24,7 +24,6 @@ from upmatch.model.integers import (
     to_floats,
 )
 from upmatch.model.limits import Limits
-from upmatch.model.option_tables import as_table
 from upmatch.model.plans import Plan, Proof, SchedulePlan, count_upgrades
 from upmatch.model.problems import Assignment, Scheduling, supplier_costs
 from upmatch.model.slots import Timetable, cheapest_slots, make_timetable
@@ -34,7 +33,10 @@ from upmatch.system.caching import cached_property
 def costs_under(problem: Assignment | Scheduling, option: Indices) -> Integers:
     """Each row's cost or time under the choice, in the unit of the problem's column."""
     regular, upgraded = supplier_costs(problem)
-    return np.where(option < 0, regular.integers, as_table(upgraded).integers[np.arange(len(option)), option])
+    after = upgraded.integers
+    if after.ndim == 2:
+        after = after[np.arange(len(option)), option]
+    return np.where(option < 0, regular.integers, after)
 
 
 class Arrangement:

@@ -47,7 +47,8 @@ def _first_ranks(spread: Floats) -> Indices:
         return np.arange(len(spread))
     summed = np.cumsum(spread)
     crossing = np.searchsorted(summed, summed[-1] * np.arange(_MOST_BLOCKS) / _MOST_BLOCKS)
-    return np.union1d(crossing, np.minimum(crossing + 1, len(spread) - 1))
+    following = np.minimum(crossing + 1, len(spread) - 1)
+    return np.array(sorted({*crossing.tolist(), *following.tolist()}))  # `union1d` would load `numpy.ma`
 
 
 def _rearranged(blocks: Floats) -> Indices:

@@ -62,9 +62,16 @@ def exact_dot(left: Integers, right: Integers) -> int:
 
 
 def exact_cumsum(values: Integers) -> Integers:
-    if values.dtype != object and bits(values) + len(values).bit_length() > NARROW_BITS:
-        values = values.astype(object)
-    return np.cumsum(values)
+    return np.cumsum(_summable(values))
+
+
+def _summable(values: Integers) -> Integers:
+    """The same integers, as Python's if a sum of some of them could leave the range of `Integers`."""
+    if values.dtype == object or bits(values) + len(values).bit_length() <= NARROW_BITS:
+        return values
+    # The spare bit covers the rounding of this sum.
+    may_wrap = np.abs(values).sum(dtype=np.float64) >= 2.0 ** (NARROW_BITS - 1)
+    return values.astype(object) if may_wrap else values
 
 
 def rounded(values: Floats) -> Integers:
@@ -76,7 +83,10 @@ def rounded(values: Floats) -> Integers:
 
 def running_integral(lengths: Integers, heights: Integers) -> Integers:
     """The area under a step function up to each of its corners, the first being zero."""
-    return exact_cumsum(np.append(0, multiply(lengths, heights)))
+    areas = _summable(multiply(lengths, heights))
+    integral = np.zeros(len(areas) + 1, dtype=areas.dtype)
+    np.cumsum(areas, out=integral[1:])
+    return integral
 
 
 def sums_by(keys: Indices, values: Integers, count: int) -> Integers:

@@ -30,6 +30,9 @@ from upmatch.system.caching import cached_property
 Limbs: TypeAlias = NDArray[np.uint64]
 
 _NORMAL_EXPONENTS = 1020  # a float between 2 to the minus this and 2 to this has all its 53 bits
+_RUN = 2**13  # numbers that are converted at once, so that their bytes stay in the cache
+_WORTH_PACKING = 1000  # rows
+_MOST_PREPACKED_BITS = 192  # Every row pays for the longest number.
 
 
 class Packed:
@@ -90,6 +93,18 @@ def unpacked(values: Stored) -> Integers:
     return values.integers if isinstance(values, Packed) else values
 
 
+def prepacked(values: Stored) -> Stored:
+    """The same numbers. A long column of Python ints gets its limbs now, which each solve would make anew."""
+    if isinstance(values, Packed) or values.dtype != object or values.ndim != 1:
+        return values
+    if len(values) < _WORTH_PACKING or (length := bits(values)) > _MOST_PREPACKED_BITS:
+        return values
+    packed = Packed(_limbs_of_ints(values, length))
+    vars(packed)["integers"] = values.view()  # so that they need no unpacking
+    packed.integers.flags.writeable = False
+    return packed
+
+
 def longest(values: Stored) -> int:
     """The bit length of the largest number."""
     return values.bits if isinstance(values, Packed) else bits(values)
@@ -106,15 +121,23 @@ def to_limbs(values: Stored, count: int | None = None) -> Limbs:
     elif values.dtype != object:
         limbs = np.ascontiguousarray(values, dtype=np.int64).view(np.uint64).reshape(-1, 1)
     else:
-        size = 8 * _limbs_for(bits(values))
-        joined = b"".join([int(value).to_bytes(size, "little") for value in values.tolist()])
-        limbs = np.frombuffer(joined, "<u8").reshape(-1, size // 8)
+        limbs = _limbs_of_ints(values, bits(values))
     if count is None or count == limbs.shape[1]:
         return limbs
     resized = np.zeros((len(limbs), count), dtype=np.uint64)
     for limb in range(min(count, limbs.shape[1])):
         resized[:, limb] = limbs[:, limb]
     return resized
+
+
+def _limbs_of_ints(values: Integers, length: int) -> Limbs:
+    """Python ints of up to `length` bits as rows of limbs."""
+    count = _limbs_for(length)
+    limbs = np.empty((len(values), count), dtype=np.uint64)
+    for first in range(0, len(values), _RUN):
+        run = [int(value).to_bytes(8 * count, "little") for value in values[first : first + _RUN].tolist()]
+        limbs[first : first + _RUN] = np.frombuffer(b"".join(run), "<u8").reshape(-1, count)
+    return limbs
 
 
 def from_limbs(flat: Limbs, count: int) -> Stored:

@@ -1,6 +1,7 @@
 """The checks that the problems make of their columns, and their warnings."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,7 @@ from upmatch.model.arguments import check_length, to_labels
 from upmatch.model.column import Column, align
 from upmatch.model.errors import InputError, UpgradeWarning
 from upmatch.model.integers import Mask
-from upmatch.model.limbs import exceeds
+from upmatch.model.limbs import exceeds, prepacked
 from upmatch.model.notices import warn
 from upmatch.model.numbers import Numbers, to_column, to_whole_column
 from upmatch.model.option_tables import OptionTable, as_table, first_rows, offered_options, to_column_or_table
@@ -73,7 +74,8 @@ def to_regular_and_upgraded(
 ) -> tuple[Column, Column]:
     regular, upgraded = to_column(before, name), to_column_or_table(after, f"upgraded_{name}")
     check_length(upgraded, f"upgraded_{name}", len(regular), rows)
-    return align(regular, upgraded)
+    regular, upgraded = (replace(one, integers=prepacked(one.stored)) for one in align(regular, upgraded))
+    return regular, upgraded
 
 
 def to_speeds(values: Numbers) -> Column:
