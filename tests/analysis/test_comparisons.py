@@ -48,6 +48,23 @@ def test_wide_integers_sort_stably(parts):
     assert order.tolist() == sorted(range(len(values)), key=values.__getitem__)
 
 
+@given(st.lists(st.integers(-3, 3)), st.sampled_from([1, 2**54, 2**57, 2**60]))
+def test_short_integers_sort_stably(small, scale):
+    values = [value * scale for value in small]
+    order = ascending(np.array(values, dtype=np.int64))
+    assert order.tolist() == sorted(range(len(values)), key=values.__getitem__)
+
+
+@pytest.mark.parametrize("make", [lambda whole: whole / 7, lambda whole: whole.astype(object) + 2**80])
+def test_totals_of_packed_columns(make):
+    rng = np.random.default_rng(0)
+    whole = np.ceil(rng.lognormal(8, 3, 1500)).astype(np.int64)
+    columns = make(whole), make(whole // rng.integers(1, 4, 1500)), make(rng.permutation(whole)[:1200])
+    exact = [list(map(Fraction, column.tolist())) for column in columns]
+    for other in compare(um.solve(um.Assignment(*columns), 300)).values():
+        assert other.exact_total == total_by_sorting(*exact, set(other.upgraded.tolist()))
+
+
 def test_a_row_that_gets_worse_is_taken_only_from_the_callers_list():
     with pytest.warns(um.UpgradeWarning):
         jobs = um.Scheduling([10, 4, 2], [12, 1, 2])

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 import upmatch as um
 from tests.oracles import best_schedule, total_by_sorting
 from tests.strategies import small_assignments
-from upmatch.analysis.row_effects import effects
+from upmatch.analysis.row_effects import effects, worth_of_upgrades
 
 INF = float("inf")
 
@@ -32,6 +32,7 @@ def test_effects_match_brute_force(lists, k, scale, charge, first_gets_worse):
     flipped = [kept ^ {row} for row in range(len(cost))]
     totals = [total_by_sorting(cost, upgraded_cost, lists[2], rows) + charge * len(rows) for rows in flipped]
     assert list(effects(plan).change) == [total - plan.exact_total for total in totals]
+    assert [worth_of_upgrades(plan)[row] for row in kept] == [totals[row] - plan.exact_total for row in kept]
 
 
 def test_effects_in_a_schedule_with_speeds():

@@ -1,3 +1,4 @@
+import math
 import re
 from dataclasses import replace
 from fractions import Fraction
@@ -9,6 +10,9 @@ from hypothesis import strategies as st
 
 import upmatch as um
 from tests import variants
+from tests.oracles import best_totals
+from tests.strategies import small_assignments
+from upmatch.analysis.totals import proved_optimum
 
 PROBLEM = um.Assignment(cost=[5, 3, 10], upgraded_cost=[1, 0, 3], demand=[1, 2, 3])
 
@@ -63,3 +67,18 @@ def test_bad_rows(rows, message):
 def test_customers_without_an_upgrade():
     with pytest.raises(um.InputError, match="there are 0 upgradable customers"):
         um.total_of(PROBLEM, [], upgraded_customers=[0])
+
+
+@given(small_assignments(), st.integers(0, 5), st.sampled_from([1, Fraction(1, 7), 2**70]))
+def test_the_proved_optimum_is_that_of_enumeration(lists, upgrades, scale):
+    cost, upgraded_cost = ([value * scale for value in column] for column in lists[:2])
+    best = best_totals(cost, upgraded_cost, lists[2])[min(upgrades, len(cost))]
+    problem = um.Assignment(cost, upgraded_cost, lists[2])
+    assert proved_optimum(problem, um.Limits(upgrades=upgrades), math.inf) == best
+
+
+def test_no_optimum_is_given_where_rounded_costs_prove_none():
+    cost = [3**1000 + 7**row for row in range(4)]
+    problem = um.Assignment(cost, [value // 2 for value in cost], [1, 2, 3, 4])
+    assert um.solve(problem, 2).status == "feasible"
+    assert proved_optimum(problem, um.Limits(upgrades=2), math.inf) is None

@@ -9,7 +9,17 @@ from upmatch.analysis.comparisons import Comparison, Rule, choice_of
 from upmatch.analysis.words import Words
 from upmatch.model.arrangement import Arrangement, costs_under
 from upmatch.model.balancing import balanced_machines, has_like_machines
-from upmatch.model.integers import Indices, exact_dot, exact_sum, float_shift, in_proportion, nearest_float
+from upmatch.model.integers import (
+    FLOAT_BITS,
+    Floats,
+    Indices,
+    exact_dot,
+    exact_sum,
+    float_shift,
+    in_proportion,
+    nearest_float,
+)
+from upmatch.model.limbs import longest, proportions, replaced
 from upmatch.model.plans import Plan, SchedulePlan
 from upmatch.model.problems import Scheduling
 from upmatch.model.slots import cheapest_slots
@@ -33,14 +43,14 @@ def last_finishes(plan: Plan, comparison: Comparison | None) -> dict[Rule, int |
 
 
 def _last_finish(problem: Scheduling, option: Indices) -> Fraction:
-    times, speeds = costs_under(problem, option), problem.speeds
+    speeds = problem.speeds
     if problem.machines == 1:
+        times = costs_under(problem, option)
         work = exact_sum(times) if problem.count is None else exact_dot(times, problem.count.integers)
         return work * problem.time.unit / (1 if speeds is None else speeds[0])
     if problem.count is not None:
         return Fraction(Arrangement(problem, option).timetable().end.max(keepdims=True).tolist()[0])
-    shift = float_shift(times)
-    durations = np.sort(in_proportion(times, shift))[::-1]
+    durations, shift = _longest_first(problem, option)
     if has_like_machines(problem):
         machine = balanced_machines(durations, problem.machines)
     else:
@@ -50,6 +60,20 @@ def _last_finish(problem: Scheduling, option: Indices) -> Fraction:
         return Fraction(loads.max()) * problem.time.unit * (1 << shift)
     latest = max(Fraction(load) / speeds[index] for index, load in enumerate(loads.tolist()))
     return latest * problem.time.unit * (1 << shift)
+
+
+def _longest_first(problem: Scheduling, option: Indices) -> tuple[Floats, int]:
+    """The jobs' times as falling floats, and the power of two that was divided out to keep them finite."""
+    regular, upgraded = problem.time.stored, problem.upgraded_time.stored
+    if upgraded.ndim == 1 and max(longest(regular), longest(upgraded)) <= FLOAT_BITS:
+        shift = 0
+        durations = proportions(replaced(regular, np.flatnonzero(option >= 0), upgraded))
+    else:
+        times = costs_under(problem, option)
+        shift = float_shift(times)
+        durations = in_proportion(times, shift)
+    durations.sort()
+    return durations[::-1], shift
 
 
 def finish_sentences(plan: Plan, finishes: dict[Rule, int | float], words: Words) -> list[str]:

@@ -91,7 +91,7 @@ class Offers:
         customers = np.arange(len(leaders))
         if isinstance(problem, Assignment) and (problem.capacity is not None or problem.bundle is not None):
             customers = ascending(-problem.demand.integers)
-        customers = customers[np.argsort(leaders[customers], kind="stable")]
+        customers = customers[ascending(leaders[customers])]
         return customers, leaders[customers]
 
     @cached_property

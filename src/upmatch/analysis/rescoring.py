@@ -11,7 +11,7 @@ from upmatch.analysis.totals import total_under
 from upmatch.model.column import Column
 from upmatch.model.features import FIXED_ROWS, LINE, PLAIN, RICH, features_of
 from upmatch.model.instance import make_instance
-from upmatch.model.integers import Indices
+from upmatch.model.integers import Indices, Mask
 from upmatch.model.limits import Limits
 from upmatch.model.plans import Plan, check_plan, no_indices
 from upmatch.model.problems import CostMatrix, Problem
@@ -61,13 +61,13 @@ class Rescorer:
         upgrades = len(np.unique(self.menu.leaders[option >= 0])) if self.charge else 0
         return total + self.charge * (upgrades + len(customers))
 
-    def flips(self, option: Indices) -> list[Column]:
+    def flips(self, option: Indices, wanted: Mask | None = None) -> list[Column]:
         """On a line, for each option: the change of the total if one upgrade alone is dropped or added.
 
-        Charges are left out. A row that lacks the option has 0.
+        Charges are left out. A row that lacks the option has 0, and so may one that is not `wanted`.
         """
         if not self.is_rich:
-            return [self._tokens.flips(option >= 0)]
+            return [self._tokens.flips(option >= 0, wanted)]
         return [shifts.changes() for shifts in self._shifts(option)]
 
     def flips_are_quick(self, option: Indices) -> bool:

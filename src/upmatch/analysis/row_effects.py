@@ -69,9 +69,17 @@ def quick_effects(plan: Plan) -> Effects | None:
     return _on_line(plan, scorer) if scorer.flips_are_quick(plan.option) else None
 
 
-def _on_line(plan: Plan, scorer: Rescorer) -> Effects:
+def worth_of_upgrades(plan: Plan) -> Column | None:
+    """The `change` of `quick_effects`, to be read only at the upgraded rows. That takes half the time."""
+    scorer = Rescorer(plan)
+    if not scorer.flips_are_quick(plan.option):
+        return None
+    return _on_line(plan, scorer, wanted=plan.option >= 0).change
+
+
+def _on_line(plan: Plan, scorer: Rescorer, wanted: Mask | None = None) -> Effects:
     upgraded, offered = plan.option >= 0, scorer.menu.offered
-    change, *others = scorer.flips(plan.option)
+    change, *others = scorer.flips(plan.option, wanted)
     integers, option = change.integers, np.where(offered[:, 0], 0, -1)
     for at, other in enumerate(others, 1):
         better = offered[:, at] & ((option < 0) | (other.integers < integers))

@@ -1,19 +1,28 @@
-"""The total of a choice of upgrades that the caller made."""
+"""Totals without a plan: of a choice of upgrades that the caller made, and of the best choice."""
 
+import math
 from fractions import Fraction
 from typing import Literal, overload
 
 from upmatch.analysis.choices import Menu, Upgrades, to_choice
-from upmatch.api import check_places, solve
+from upmatch.api import check_places, make_control, solve
 from upmatch.model.answer import plain_numbers
 from upmatch.model.arguments import Rows, to_indices
 from upmatch.model.arrangement import Arrangement
 from upmatch.model.errors import InputError
-from upmatch.model.features import RICH, features_of
-from upmatch.model.instance import mask_of
+from upmatch.model.features import PLAIN, RICH, features_of
+from upmatch.model.instance import make_instance, mask_of
 from upmatch.model.integers import Indices
 from upmatch.model.limits import Limits
-from upmatch.model.problems import Assignment, CostMatrix, Problem, check_problem, upgradable_customers
+from upmatch.model.plans import Status
+from upmatch.model.problems import (
+    Assignment,
+    CostMatrix,
+    Problem,
+    Scheduling,
+    check_problem,
+    upgradable_customers,
+)
 from upmatch.model.reductions import mixed, with_rows_fixed
 
 
@@ -65,6 +74,21 @@ def total_under(problem: Problem, option: Indices, customers: Indices) -> Fracti
         check_places(problem)
         return Arrangement(problem, option).total
     return solve(with_choice_made(problem, option, customers), upgrades=0).exact_total
+
+
+def proved_optimum(problem: Problem, limits: Limits, seconds: float) -> Fraction | None:
+    """The least total within the limits, or `None` unless it is proved in so many seconds."""
+    has_speeds = isinstance(problem, Scheduling) and problem.speeds is not None
+    # Under speeds the instance may be rounded, and then only a plan's timetable gives the total.
+    if has_speeds or not features_of(problem, limits) <= PLAIN:
+        plan = solve(problem, **vars(limits), time_limit=seconds)
+        return plan.exact_total if plan.status == Status.OPTIMAL else None
+    from upmatch.solvers import flow  # on demand, like every method
+
+    instance = make_instance(problem, limits)
+    answer = flow.solve(instance, make_control(time_limit=seconds))
+    total = instance.total(answer.supplier_of, answer.upgraded, answer.upgraded_customers)
+    return total * instance.unit if math.ceil(answer.bound) >= total else None
 
 
 def with_choice_made(problem: Problem, option: Indices, customers: Indices) -> Problem:

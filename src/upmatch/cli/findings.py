@@ -1,7 +1,7 @@
 """A plan, and what else the command finds out about it."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
 
@@ -12,13 +12,14 @@ from upmatch.analysis.comparisons import Comparison, Rule
 from upmatch.analysis.finishes import last_finishes
 from upmatch.analysis.relocation import Relocation
 from upmatch.analysis.rescoring import is_convex
-from upmatch.analysis.row_effects import Effects
+from upmatch.analysis.tokens import ascending
+from upmatch.analysis.totals import proved_optimum
 from upmatch.analysis.words import Words
-from upmatch.api import solve
 from upmatch.formats.reading import Reading
 from upmatch.formats.saved.exact_json import exact_text, plain_number
 from upmatch.formats.saved.plan import headline
 from upmatch.model.answer import plain_numbers
+from upmatch.model.column import Column
 from upmatch.model.limits import ruled_rows
 from upmatch.model.plans import Plan, SchedulePlan, Status
 from upmatch.model.problems import Problem, Scheduling, has_options
@@ -36,7 +37,7 @@ class Findings:
     plan: Plan
     comparison: Comparison | None = None
     next_saving: Fraction | None = None
-    effects: Effects | None = None
+    worth: Column | None = None  # at each upgraded row, what dropping its upgrade would add
     relocation: Relocation | None = None
     ran_out_of_work: bool = False  # the search stopped by itself, short of a proof
 
@@ -88,8 +89,8 @@ class Findings:
         rows = Menu(self.plan.problem).made(self.plan.option)
         if self.plan.upgrade_order is not None:
             rows = self.plan.upgrade_order
-        elif self.effects is not None:
-            rows = rows[np.argsort(-self.effects.change.integers[rows], kind="stable")]
+        elif self.worth is not None:
+            rows = rows[ascending(-self.worth.integers[rows])]
         if self.plan.limits.required is not None:  # The user knows those already.
             rows = rows[np.argsort(ruled_rows(self.plan.problem, self.plan.limits)[0][rows], kind="stable")]
         return list(rows.tolist())
@@ -129,6 +130,5 @@ def next_saving(findings: Findings, seconds: float, time_limit: float | None) ->
         spare = min(spare, _SPARE_SECONDS if seconds < _QUICK_SECONDS else 0)
     if spare <= 0:
         return None
-    wider: dict[str, Any] = vars(limits) | {"upgrades": limits.upgrades + 1}
-    better = solve(plan.problem, **wider, time_limit=spare)
-    return plan.exact_total - better.exact_total if better.status == Status.OPTIMAL else None
+    better = proved_optimum(plan.problem, replace(limits, upgrades=limits.upgrades + 1), spare)
+    return None if better is None else plan.exact_total - better

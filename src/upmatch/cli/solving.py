@@ -13,7 +13,7 @@ from upmatch.analysis.choices import Menu
 from upmatch.analysis.comparisons import compare
 from upmatch.analysis.relocation import moves
 from upmatch.analysis.rescoring import is_convex, is_line
-from upmatch.analysis.row_effects import quick_effects
+from upmatch.analysis.row_effects import worth_of_upgrades
 from upmatch.api import solve
 from upmatch.cli import terminal, values
 from upmatch.cli.findings import Findings, next_saving
@@ -154,7 +154,7 @@ class _Run:
         with self.bar.step("Comparing"):
             findings.comparison = compare(plan, self.own)
             if not self.options.json:
-                findings.effects = quick_effects(plan)
+                findings.worth = worth_of_upgrades(plan)
 
     def _explore(self, findings: Findings, seconds: float) -> None:
         with self.bar.step("Trying one more upgrade"):

@@ -1,5 +1,6 @@
 """The first upgrades of a plan, by name, as many as the screen has room for."""
 
+from collections import Counter
 from collections.abc import Sequence
 from fractions import Fraction
 
@@ -89,8 +90,8 @@ def _figures(findings: Findings, words: Words, offers: Offers, rows: list[int]) 
     for column, values in offers.amounts.items():
         show = words.money if column.name == "upgrade_price" else show_number
         figures[column.heading] = [show(values[row]) for row in rows]
-    if findings.effects is not None:
-        change = findings.effects.change
+    if findings.worth is not None:
+        change = findings.worth
         scaled = words.scaled_to(max(abs(change[row]) for row in rows))
         figures[_WORTH] = [
             "required" if offers.required[row] else _signed(scaled, change[row]) for row in rows
@@ -118,8 +119,10 @@ def _signed(words: Words, change: Fraction) -> str:
 def _named(names: Sequence[str] | None, places: Places | None, rows: list[int]) -> list[_Named]:
     """The names of these rows. Row -1 is nobody."""
     assert names is not None and places is not None
+    shown = {names[row] for row in rows if row >= 0}
+    uses = Counter(filter(shown.__contains__, names))
     return [
-        (names[row], short_place(places, row), not names[row] or names.count(names[row]) > 1)
+        (names[row], short_place(places, row), not names[row] or uses[names[row]] > 1)
         if row >= 0
         else ("-", "", False)
         for row in rows
