@@ -1,5 +1,6 @@
 """From arguments to an exit status."""
 
+import gc
 import sys
 import traceback
 from collections.abc import Sequence
@@ -26,9 +27,15 @@ from upmatch.text.option_names import options_as_flags
 
 DONE, FAILED, BAD_INPUT, OUR_FAULT, INTERRUPTED = 0, 1, 2, 3, 130
 
+# Loading the modules makes little garbage, but Python's default of 700 would look for it hundreds of times.
+_OBJECTS_BETWEEN_COLLECTIONS = 50_000
+
 
 def main() -> NoReturn:
-    sys.exit(run(sys.argv[1:]))
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    status = run(sys.argv[1:])
+    gc.freeze()  # or Python would search all that is loaded for garbage, only to exit
+    sys.exit(status)
 
 
 def run(arguments: Sequence[str]) -> int:

@@ -29,7 +29,6 @@ from upmatch.model.limits import LINEAR_LIMITS
 from upmatch.model.optional_columns import OPTIONAL_COLUMNS
 from upmatch.model.plans import Certificate, Plan, Proof, SchedulePlan, Status, check_plan
 from upmatch.model.problems import Problem, Scheduling, customer_names, has_options, supplier_names
-from upmatch.proof.verifier import verify
 
 _FORMAT = "upmatch-plan"
 _VERSION = max(*(limit.since for limit in LINEAR_LIMITS), *(column.since for column in OPTIONAL_COLUMNS))
@@ -249,6 +248,8 @@ def _check_restated(root: Node, plan: Plan) -> None:
     """Check the figures that only repeat others: a `Plan` has no place for them, so `verify` cannot."""
 
     def contradiction(message: str) -> NoReturn:
+        from upmatch.proof.verifier import verify  # late, so that a command that only solves starts sooner
+
         verify(plan.problem, plan)  # Where it finds a fault too, it names the cause better.
         raise VerificationError(message)
 
