@@ -2,6 +2,7 @@
 
 import gzip
 import json
+import os
 import subprocess
 import sys
 import tempfile
@@ -12,12 +13,14 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 import upmatch as um
+from benchmarks.measure import NOISE, OTHER_PYTHON, show_speedup
 from benchmarks.timing import show, timed
 from upmatch.formats.writers.tables import write_table
 
 ROWS = 1_000_000
 MACHINES = 8
 HEADER = ("job", "time", "upgraded_time")
+SPEEDUP = 1.5  # the target for a large CSV file, against the other revision
 
 
 def draw(rows):
@@ -68,27 +71,40 @@ def workbook(path, rows):
 
 
 def command(path, rows, *options, repeats=1):
-    line = [sys.executable, "-m", "upmatch", "schedule", path, f"-k{rows // 5}", f"--machines={MACHINES}"]
-    return timed(lambda: subprocess.run([*line, *options], capture_output=True, check=True).stdout, repeats)
+    """The least seconds here, the same in the other revision if there is one, and what was printed."""
+    arguments = ["-m", "upmatch", "schedule", path, f"-k{rows // 5}", f"--machines={MACHINES}", *options]
+
+    def run(python):
+        return timed(lambda: subprocess.run([python, *arguments], capture_output=True, check=True).stdout)
+
+    ours, theirs = [], []
+    for _ in range(repeats):  # by turns, so that a slow spell of the machine hits both
+        seconds, printed = run(sys.executable)
+        ours.append(seconds)
+        if OTHER_PYTHON in os.environ:
+            theirs.append(run(os.environ[OTHER_PYTHON])[0])
+    return min(ours), min(theirs, default=None), printed
 
 
 def best_total(rows):
     return um.solve(um.Scheduling(*draw(rows), machines=MACHINES), rows // 5).exact_total / 1000
 
 
-def summary_seconds(folder, rows, repeats):
+def show_summary(folder, rows, repeats, sorts=None, speedup=NOISE):
+    """Time the command against a target in sorts, and against the other revision."""
     plain(folder / "jobs.csv", rows)
-    seconds, summary = command(folder / "jobs.csv", rows, repeats=repeats)
+    seconds, other, summary = command(folder / "jobs.csv", rows, repeats=repeats)
     assert b"Optimal, proved" in summary
-    return seconds
+    work = f"CSV of {rows:,} rows, to the summary"
+    show(work, seconds, sorts)
+    if other is not None:
+        show_speedup(work, seconds, other, speedup)
 
 
 def targets(folder):
-    show("CSV of 100 rows, to the summary", summary_seconds(folder, 100, 7), 10)
-    tenth = summary_seconds(folder, ROWS // 10, 3)
-    show(f"CSV of {ROWS // 10:,} rows, to the summary", tenth)
-    whole = summary_seconds(folder, ROWS, 2)
-    show(f"CSV of {ROWS:,} rows, to the summary", whole, 150, f"{whole / tenth:.1f} times as long")
+    show_summary(folder, 100, 7, sorts=10)
+    show_summary(folder, ROWS // 10, 3)
+    show_summary(folder, ROWS, 3, sorts=150, speedup=SPEEDUP)
 
 
 def formats(folder):
@@ -103,9 +119,10 @@ def formats(folder):
         ("xlsx", "jobs.xlsx", workbook, ROWS // 10),
     ):
         write(folder / name, rows)
-        seconds, answer = command(folder / name, rows, "--json")
+        is_target = write is plain
+        seconds, other, answer = command(folder / name, rows, "--json", repeats=3 if is_target else 1)
         assert json.loads(answer)["exact_total"] == totals[rows]
-        show(f"{label}, {rows:,} rows, to JSON", seconds)
+        show_speedup(f"{label}, {rows:,} rows, to JSON", seconds, other, SPEEDUP if is_target else NOISE)
 
 
 def main():
