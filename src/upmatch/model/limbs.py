@@ -93,18 +93,6 @@ def unpacked(values: Stored) -> Integers:
     return values.integers if isinstance(values, Packed) else values
 
 
-def prepacked(values: Stored) -> Stored:
-    """The same numbers. A long column of Python ints gets its limbs now, which each solve would make anew."""
-    if isinstance(values, Packed) or values.dtype != object or values.ndim != 1:
-        return values
-    if len(values) < _WORTH_PACKING or (length := bits(values)) > _MOST_PREPACKED_BITS:
-        return values
-    packed = Packed(_limbs_of_ints(values, length))
-    vars(packed)["integers"] = values.view()  # so that they need no unpacking
-    packed.integers.flags.writeable = False
-    return packed
-
-
 def longest(values: Stored) -> int:
     """The bit length of the largest number."""
     return values.bits if isinstance(values, Packed) else bits(values)
@@ -167,6 +155,20 @@ def times(values: Stored, factor: Stored | int) -> Stored:
         return Packed(products.reshape(-1, count))
     count = _limbs_for(longest(values) + longest(factor))
     return from_limbs(compiled.products(to_limbs(values), to_limbs(factor), count), count)
+
+
+def packed_multiples(values: Stored, factor: int) -> Stored:
+    """`times` for a column that is to be solved. Many long numbers get their limbs now, not in each solve."""
+    if isinstance(values, Packed) or values.ndim != 1 or len(values) < _WORTH_PACKING:
+        return times(values, factor)
+    length = bits(values)
+    if length + factor.bit_length() > _MOST_PREPACKED_BITS:
+        return times(values, factor)
+    if values.dtype != object:
+        return values if factor == 1 else times(values, np.array([factor], dtype=object))
+    packed = Packed(_limbs_of_ints(values, length))
+    vars(packed)["integers"] = values  # so that they need no unpacking
+    return times(packed, factor)
 
 
 def dot(left: Stored, right: Stored) -> int:

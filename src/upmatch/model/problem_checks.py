@@ -2,15 +2,16 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
 from upmatch.model.arguments import check_length, to_labels
-from upmatch.model.column import Column, align
+from upmatch.model.column import Column
 from upmatch.model.errors import InputError, UpgradeWarning
-from upmatch.model.integers import Mask
-from upmatch.model.limbs import exceeds, prepacked
+from upmatch.model.integers import Mask, common_unit
+from upmatch.model.limbs import exceeds, packed_multiples
 from upmatch.model.notices import warn
 from upmatch.model.numbers import Numbers, to_column, to_whole_column
 from upmatch.model.option_tables import OptionTable, as_table, first_rows, offered_options, to_column_or_table
@@ -74,8 +75,13 @@ def to_regular_and_upgraded(
 ) -> tuple[Column, Column]:
     regular, upgraded = to_column(before, name), to_column_or_table(after, f"upgraded_{name}")
     check_length(upgraded, f"upgraded_{name}", len(regular), rows)
-    regular, upgraded = (replace(one, integers=prepacked(one.stored)) for one in align(regular, upgraded))
-    return regular, upgraded
+    unit = common_unit(regular.unit, upgraded.unit)
+    return _ready_to_solve(regular, unit), _ready_to_solve(upgraded, unit)
+
+
+def _ready_to_solve(column: Column, unit: Fraction) -> Column:
+    """The same numbers in a unit that divides theirs, and packed if they are many and long."""
+    return replace(column, integers=packed_multiples(column.stored, int(column.unit / unit)), unit=unit)
 
 
 def to_speeds(values: Numbers) -> Column:
