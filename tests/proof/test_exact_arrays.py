@@ -76,6 +76,7 @@ def test_quotients_round_down_also_beside_a_multiple(quotients, divisors, others
 @given(numbers(6), numbers(2))
 def test_sums_and_orders(values, more):
     for array in forms(values):
+        assert exact.saturated(array).tolist() == [max(-(2**62), min(value, 2**62)) for value in values]
         assert exact.summed(array) == sum(values)
         assert exact.running_sums(array).tolist() == [0, *itertools.accumulate(values)]
         rising, rows = exact.exactly_sorted(array)

@@ -5,7 +5,10 @@ from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
+import numpy as np
+
 from upmatch.model.errors import VerificationError
+from upmatch.model.integers import Mask
 from upmatch.model.limits import Limits
 from upmatch.model.plans import Plan
 from upmatch.model.problems import Problem
@@ -45,9 +48,14 @@ class Allowance:
     unit: Fraction = Fraction(1)
     place: int | None = None  # in that field, if it holds a list
 
-    def used(self, upgraded: set[int], customers: int) -> Fraction:
-        covered = upgraded if isinstance(self.suppliers, range) else upgraded.intersection(self.suppliers)
-        return (self._sum(covered) + min(customers, self.customers)) * self.unit
+    def used(self, upgraded: Mask, customers: int) -> Fraction:
+        if isinstance(self.suppliers, range):
+            rows = np.flatnonzero(upgraded)
+        else:
+            members = np.array(self.suppliers, dtype=np.int64)
+            rows = members[upgraded[members]]
+        by_suppliers = len(rows) if self.weights is None else self._sum(rows.tolist())
+        return (by_suppliers + min(customers, self.customers)) * self.unit
 
     @property
     def most(self) -> Fraction:
@@ -55,7 +63,7 @@ class Allowance:
         everything = self._sum(self.suppliers) + self.customers
         return (everything if self.cap is None else min(everything, self.cap // self.unit)) * self.unit
 
-    def _sum(self, suppliers: Sequence[int] | set[int]) -> int:
+    def _sum(self, suppliers: Sequence[int]) -> int:
         return len(suppliers) if self.weights is None else sum(self.weights[i] for i in suppliers)
 
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from upmatch.model.column import Column
 from upmatch.model.errors import VerificationError
+from upmatch.model.integers import Mask
 from upmatch.model.limits import Limits
 from upmatch.model.plans import Plan
 from upmatch.model.problems import CostMatrix, Problem, Scheduling
@@ -31,12 +32,12 @@ def read_rules(problem: Problem, limits: Limits) -> tuple[set[int], set[int]]:
     return rules
 
 
-def check_decisions(problem: Problem, plan: Plan, upgraded: set[int]) -> Problem:
+def check_decisions(problem: Problem, plan: Plan, upgraded: Mask) -> Problem:
     """Check what is upgraded and how. Returns the problem with just the plan's option for each row."""
     required, excluded = read_rules(problem, plan.limits)
     for rows, fault in (
-        (required - upgraded, "is required, but not"),
-        (excluded & upgraded, "is excluded, but"),
+        ([row for row in required if not upgraded[row]], "is required, but not"),
+        ([row for row in excluded if upgraded[row]], "is excluded, but"),
     ):
         if rows:
             raise VerificationError(f"row {min(rows)} {fault} upgraded")
@@ -47,20 +48,20 @@ def check_decisions(problem: Problem, plan: Plan, upgraded: set[int]) -> Problem
     elif getattr(problem, "bundle", None) is None:
         return problem
     else:
-        option = [0 if row in upgraded else -1 for row in range(problem.shape[0])]
+        option = np.where(upgraded, 0, -1).tolist()
     for row, first in enumerate(read_first_rows(problem)):
         if option[row] != option[first]:
             raise VerificationError(f"the plan splits the bundle of rows {first} and {row}")
     return chosen
 
 
-def _checked_options(problem: Problem, plan: Plan, upgraded: set[int]) -> list[int]:
+def _checked_options(problem: Problem, plan: Plan, upgraded: Mask) -> list[int]:
     given, offered = np.asarray(vars(plan).get("option")), getattr(problem, cost_fields(problem)[1]).finite
     if given.shape != offered.shape[:1] or (given.size and given.dtype.kind != "i"):
         raise VerificationError("option must give each row's option, or -1")
     option: list[int] = given.tolist()
-    for row, taken in enumerate(option):
-        if (taken != -1) != (row in upgraded):
+    for row, (taken, is_upgraded) in enumerate(zip(option, upgraded.tolist(), strict=True)):
+        if (taken != -1) != is_upgraded:
             raise VerificationError(f"option and upgraded disagree on row {row}")
         if taken != -1 and not (0 <= taken < offered.shape[1] and offered[row, taken]):
             raise VerificationError(f"row {row} has no option {taken}")
@@ -88,12 +89,14 @@ def without_rules(problem: Problem, limits: Limits, allowances: list[Allowance])
         finite = np.array(own.finite)
         integers[list(rows)], finite[list(rows)] = other.integers[list(rows)], other.finite[list(rows)]
         settled._set(**{name: replace(own, integers=integers, infinite=None if finite.all() else ~finite)})
+    is_required = np.zeros(problem.shape[0], dtype=bool)
+    is_required[list(required)] = True
     left: dict[str, Any] = {"required": None, "excluded": None}
     for limit in allowances:
         if limit.cap is not None and limit.place is None:
-            left[limit.name] = limit.cap - limit.used(required, 0)
+            left[limit.name] = limit.cap - limit.used(is_required, 0)
     groups = [
-        limit.cap - limit.used(required, 0)
+        limit.cap - limit.used(is_required, 0)
         for limit in allowances
         if limit.place is not None and limit.cap is not None
     ]

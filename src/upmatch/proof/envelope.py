@@ -48,14 +48,20 @@ class Envelope:
 
     def _lines_at(self, points: Exact) -> Indices:
         """The lowest line at each point, which is the number of crossings below that point."""
-        if exact.is_short(self.crossings) and exact.is_short(points):
-            return np.searchsorted(np.asarray(self.crossings), np.asarray(points))
+        if exact.is_short(points):
+            return np.searchsorted(self._short_crossings, np.asarray(points))
 
         # Floats settle all but the near ties: the number is at least `low`, and at most `high`.
         near = exact.rough(points)
         slack = np.abs(near) * (4 * FLOAT_ERROR)
-        low = np.searchsorted(self._rough_crossings, near - slack, side="left")
-        high = np.searchsorted(self._rough_crossings, near + slack, side="right")
+        lowest = near - slack
+        highest = near + slack
+        # The points are close together, and a search among just their crossings takes fewer steps.
+        span = lowest.min(initial=np.inf), np.nextafter(highest.max(initial=-np.inf), np.inf)
+        first, last = np.searchsorted(self._rough_crossings, span)
+        nearby = self._rough_crossings[first:last]
+        low = first + np.searchsorted(nearby, lowest, side="left")
+        high = first + np.searchsorted(nearby, highest, side="right")
 
         unsettled = np.flatnonzero(low < high)
         while len(unsettled):
@@ -65,6 +71,10 @@ class Envelope:
             high[unsettled] = np.where(is_passed, high[unsettled], middle)
             unsettled = unsettled[low[unsettled] < high[unsettled]]
         return low
+
+    @cached_property
+    def _short_crossings(self) -> Indices:
+        return exact.saturated(self.crossings)
 
     @cached_property
     def _rough_crossings(self) -> Floats:
@@ -104,17 +114,17 @@ def _lowest_of_each_slope(slopes: Exact, offsets: Exact) -> tuple[Exact, Exact]:
         return slopes[np.arange(len(slopes))[::-1]], offsets[order[::-1]]
 
     # Parallel lines mostly have one offset, so only those that are below the first of them are sorted.
-    firsts = np.flatnonzero(is_steeper)
-    best = order[firsts]
-    group = np.cumsum(is_steeper) - 1
-    rivals = np.flatnonzero(~is_steeper)
-    rivals = rivals[exact.is_below(offsets[order[rivals]], offsets[best[group[rivals]]])]
-    if len(rivals):
-        _, by_offset = exact.exactly_sorted(offsets[order[rivals]])
+    offsets = offsets[order]
+    best = np.flatnonzero(is_steeper)
+    slopes = slopes[best[::-1]]
+    if (exact.is_below(offsets[1:], offsets[:-1]) & ~is_steeper[1:]).any():
+        group = np.cumsum(is_steeper) - 1
+        rivals = np.flatnonzero(exact.is_below(offsets, offsets[best[group]]))
+        _, by_offset = exact.exactly_sorted(offsets[rivals])
         rivals = rivals[by_offset]
         beaten, winners = np.unique(group[rivals], return_index=True)
-        best[beaten] = order[rivals[winners]]
-    return slopes[firsts[::-1]], offsets[best[::-1]]
+        best[beaten] = rivals[winners]
+    return slopes, offsets[best[::-1]]
 
 
 def _prune(slopes: Exact, offsets: Exact) -> tuple[Indices, Exact | None]:

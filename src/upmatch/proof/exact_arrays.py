@@ -138,6 +138,18 @@ def rough(values: Exact) -> Floats:
         return np.clip(values, -_FLOAT_RANGE, _FLOAT_RANGE).astype(np.float64)
 
 
+def saturated(values: Exact) -> Indices:
+    """The numbers clipped to ±2⁶², as int64. That keeps their order against any of the short form."""
+    limit = 2**_SHORT_BITS
+    if not isinstance(values, LongArray):
+        return np.asarray(np.clip(values, -limit, limit), dtype=np.int64)
+    near = values.floats()
+    short = values.wrapped()
+    short[near > 1.5 * limit] = limit
+    short[near < -1.5 * limit] = -limit
+    return np.clip(short, -limit, limit, out=short)
+
+
 def nearly_sorted(values: Exact) -> tuple[Exact, Indices | slice]:
     """The values in rising order, as far as floats can tell them apart, and the rows that they came from.
 

@@ -54,19 +54,23 @@ class LongArray:
 
     @classmethod
     def from_integers(cls, values: NDArray[Any]) -> "LongArray":
-        """From an array of Python ints, or of int64 above -2⁶³."""
-        sizes = np.abs(values)
+        """From an array of Python ints, or of int64."""
+        length = max(int(values.max(initial=0)), -int(values.min(initial=0))).bit_length()
         if values.dtype == object:
-            width = int(sizes.max(initial=0)).bit_length() // _LIMB_BITS + 1
-            joined = b"".join([size.to_bytes(8 * width, "little") for size in sizes.tolist()])
-            limbs = np.frombuffer(joined, "<u8").reshape(-1, width)
-        else:
-            limbs = sizes.view(np.uint64).reshape(-1, 1)
-        unsigned = cls.from_limbs(limbs)
-        is_negative = values < 0
-        if not is_negative.any():
-            return unsigned
-        return unsigned.replaced(is_negative, -unsigned)
+            size = 8 * (length // _LIMB_BITS + 1)
+            joined = b"".join([value.to_bytes(size, "little", signed=True) for value in values.tolist()])
+            limbs = np.frombuffer(joined, "<u8").reshape(-1, size // 8)
+            unsigned = cls.from_limbs(limbs)
+            is_negative = limbs[:, -1] >= 2 ** (_LIMB_BITS - 1)
+            if not is_negative.any():
+                return unsigned
+            # In two's complement, a negative number reads as too high by a power of two.
+            return _trimmed(unsigned.replaced(is_negative, unsigned - _power_of_two(8 * size)).digits)
+        digits = _blank(_digits_for(length), len(values))
+        for place, row in enumerate(digits):
+            np.right_shift(values, place * _DIGIT_BITS, out=row, casting="unsafe")  # keeps the low 32 bits
+        digits[:-1] &= _BASE - 1
+        return cls(digits)
 
     @classmethod
     def from_floats(cls, values: Floats) -> "LongArray":
@@ -127,6 +131,14 @@ class LongArray:
                 part += row
         return values
 
+    def wrapped(self) -> Indices:
+        """The numbers modulo 2⁶⁴, as int64. So those that fit are unchanged."""
+        values: Indices = self.digits[-1].astype(np.int64)
+        for row in self.digits[-2::-1]:
+            values <<= _DIGIT_BITS
+            values += row
+        return values
+
     def sum(self) -> int:
         sums = self.digits.sum(axis=1, dtype=np.int64).tolist()
         return sum(value << (place * _DIGIT_BITS) for place, value in enumerate(sums))
@@ -153,9 +165,6 @@ class LongArray:
         digits *= where
         digits += own
         return LongArray(digits)
-
-    def __neg__(self) -> "LongArray":
-        return LongArray(np.zeros((1, 1), dtype=np.int32)) - self
 
     def __add__(self, other: "LongArray") -> "LongArray":
         return self._digitwise(np.add, other)
@@ -223,6 +232,13 @@ def blocks(count: int) -> Iterator[slice]:
 
 def _digits_for(bits: int) -> int:
     return max(1, -(-bits // _DIGIT_BITS))
+
+
+def _power_of_two(exponent: int) -> LongArray:
+    place, shift = divmod(exponent, _DIGIT_BITS)
+    digits = np.zeros((place + 1, 1), dtype=np.int32)
+    digits[place] = 1 << shift
+    return LongArray(digits)
 
 
 def _blank(width: int, count: int) -> Digits:

@@ -7,6 +7,7 @@ from fractions import Fraction
 import numpy as np
 
 from upmatch.model.column import Column
+from upmatch.model.integers import Mask
 from upmatch.model.limbs import Packed
 from upmatch.model.problems import Assignment, Problem, Scheduling
 from upmatch.proof import exact_arrays as exact
@@ -62,11 +63,9 @@ class Terms:
     def demand_arrays(self) -> list[Exact]:
         return [exact.read_exact(column) for column in self.demand_columns]
 
-    def costs_after(self, upgraded: set[int]) -> Exact:
+    def costs_after(self, upgraded: Mask) -> Exact:
         """Each supplier's cost when just these are upgraded."""
-        is_upgraded = np.zeros(self.suppliers, dtype=bool)
-        is_upgraded[np.fromiter(upgraded, np.int64, len(upgraded))] = True
-        return exact.replaced_where(is_upgraded, *self.cost_arrays)
+        return exact.replaced_where(upgraded, *self.cost_arrays)
 
     def pair_cost(self, supplier: int, customer: int, upgraded: bool, customer_upgraded: bool) -> int | None:
         pair = supplier, customer

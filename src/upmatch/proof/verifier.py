@@ -7,7 +7,7 @@ from fractions import Fraction
 import numpy as np
 
 from upmatch.model.errors import VerificationError
-from upmatch.model.integers import Indices
+from upmatch.model.integers import Indices, Mask
 from upmatch.model.limits import Limits
 from upmatch.model.plans import Certificate, Plan, Proof, SchedulePlan, Status, check_plan
 from upmatch.model.problems import Problem, Scheduling, check_problem
@@ -74,7 +74,8 @@ def verify(problem: Problem, plan: Plan) -> Verification:
         "exact_total, exact_bound and the charge must be ints or Fractions",
     )
     _require(charge >= 0, "the plan has a negative charge")
-    upgraded = set(_distinct(plan.upgraded, problem.shape[0], "upgraded", "supplier").tolist())
+    upgraded = np.zeros(problem.shape[0], dtype=bool)
+    upgraded[_distinct(plan.upgraded, problem.shape[0], "upgraded", "supplier")] = True
     chosen = check_decisions(problem, plan, upgraded)
     terms = read_terms(chosen)
     customers = set(
@@ -127,12 +128,14 @@ def _indices(values: object, count: int, name: str, row: str) -> Indices:
 
 def _distinct(values: object, count: int, name: str, row: str) -> Indices:
     indices = _indices(values, count, name, row)
-    uses = np.bincount(indices, minlength=1)
-    _require(uses.max() <= 1, f"{name} uses {row} {uses.argmax()} twice")
+    is_used = np.zeros(count, dtype=bool)
+    is_used[indices] = True
+    if np.count_nonzero(is_used) < len(indices):
+        raise VerificationError(f"{name} uses {row} {np.bincount(indices).argmax()} twice")
     return indices
 
 
-def _total(problem: Problem, terms: Terms, plan: Plan, upgraded: set[int], customers: set[int]) -> Fraction:
+def _total(problem: Problem, terms: Terms, plan: Plan, upgraded: Mask, customers: set[int]) -> Fraction:
     """What the plan costs, without charges."""
     if (capacity := getattr(problem, "capacity", None)) is None:
         supplier_of = _distinct(plan.supplier_of, terms.suppliers, "supplier_of", "supplier")
@@ -167,10 +170,11 @@ def _assignment_total(terms: Terms, supplier_of: Indices, costs: Exact) -> Fract
     return summed(product(costs[supplier_of], terms.demand_arrays[0])) * terms.unit
 
 
-def _total_by_pairs(terms: Terms, supplier_of: Indices, upgraded: set[int], customers: set[int]) -> Fraction:
+def _total_by_pairs(terms: Terms, supplier_of: Indices, upgraded: Mask, customers: set[int]) -> Fraction:
     total = 0
+    is_upgraded = upgraded.tolist()
     for customer, supplier in enumerate(supplier_of.tolist()):
-        cost = terms.pair_cost(supplier, customer, supplier in upgraded, customer in customers)
+        cost = terms.pair_cost(supplier, customer, is_upgraded[supplier], customer in customers)
         if cost is None:
             raise VerificationError(
                 f"supplier {supplier} may not serve customer {customer} as the plan has it"
