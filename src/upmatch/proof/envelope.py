@@ -42,6 +42,7 @@ class Envelope:
         return heights[place]
 
     def _heights(self, points: Exact) -> Exact:
+        """The same as `at`, for points that are few, or close together."""
         line = self._lines_at(points)
         slopes = exact.taken(self.slopes, line)
         return exact.plus(exact.product(slopes, points), exact.taken(self.offsets, line))
@@ -60,7 +61,7 @@ class Envelope:
         span = lowest.min(initial=np.inf), np.nextafter(highest.max(initial=-np.inf), np.inf)
         first, last = np.searchsorted(self._rough_crossings, span)
         nearby = self._rough_crossings[first:last]
-        low = first + np.searchsorted(nearby, lowest, side="left")
+        low: Indices = first + np.searchsorted(nearby, lowest, side="left")
         high = first + np.searchsorted(nearby, highest, side="right")
 
         unsettled = np.flatnonzero(low < high)
