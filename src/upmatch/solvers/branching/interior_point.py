@@ -6,6 +6,7 @@ The first rows of its matrix are running sums of a sparse one, so the system is 
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
+from typing import Any, Literal
 
 import numpy as np
 
@@ -13,7 +14,7 @@ import upmatch._relaxation as compiled
 from upmatch.model.integers import Floats, Indices
 
 _DENSE_FLOPS = 4e6  # up to which dense algebra measured quicker than sparse
-_FLOPS_PER_FILL = 300  # what an entry of a sparse factor takes, in the time of dense flops
+_FLOPS_PER_FILL = 200  # what an entry of a sparse factor takes, in the time of dense flops
 
 # Hears how many numbers, and how many flops, some work took.
 Spend = Callable[[int, int], None]
@@ -54,12 +55,29 @@ class _SparseSystem:
 
     def __init__(self, matrix: RunningMatrix, spend: Callable[[int], None]) -> None:
         self._matrix, self._spend = matrix, spend
+        self._place = np.arange(sum(matrix.shape))  # of each unknown, in the present factors
+        self._sparse_place: Indices | None = None  # in an order that keeps the factors sparse
 
     def factor(self, diagonal: bytes, give: bytes) -> bool:
+        self._diagonal, self._give = np.frombuffer(diagonal), np.frombuffer(give)
+        try:
+            if self._sparse_place is None:
+                # Finding the order can take longer than the rest, and every step has the same pattern.
+                self._factors = self._factored("MMD_AT_PLUS_A")
+                self._sparse_place = self._factors.perm_c.astype(np.int64)
+            else:
+                self._place = self._sparse_place
+                self._factors = self._factored("NATURAL")
+        except RuntimeError:
+            return False
+        self._spend(_FLOPS_PER_FILL * self._factors.nnz)
+        return True
+
+    def _factored(self, ordering: Literal["MMD_AT_PLUS_A", "NATURAL"]) -> Any:
+        """SuperLU's factors of the system, with each unknown and its equation moved to its place."""
         from scipy.sparse import csc_array
         from scipy.sparse.linalg import splu
 
-        self._diagonal, self._give = np.frombuffer(diagonal), np.frombuffer(give)
         matrix, (rows, columns), running = self._matrix, self._matrix.shape, self._matrix.running
         main, beside = self._give.copy(), self._give[: max(0, running - 1)]
         main[1:running] += beside
@@ -67,18 +85,16 @@ class _SparseSystem:
         entries = np.concatenate(
             [self._diagonal, -main * (1 + 1e-15), matrix.entry, matrix.entry, beside, beside]
         )
-        places = (
-            np.concatenate([every, row, matrix.column, step, step + 1]),
-            np.concatenate([every, matrix.column, row, step + 1, step]),
+        equations = self._place[np.concatenate([every, row, matrix.column, step, step + 1])]
+        unknowns = self._place[np.concatenate([every, matrix.column, row, step + 1, step])]
+        return splu(
+            csc_array((entries, (equations, unknowns))),
+            permc_spec=ordering,
+            diag_pivot_thresh=0.0,  # The system is quasi-definite, so it needs no pivoting.
+            relax=1,  # Most columns are short, and padding them into blocks measured twice as slow.
+            panel_size=8,
+            options={"SymmetricMode": True},
         )
-        try:  # The system is quasi-definite, so it needs no pivoting.
-            self._factors = splu(
-                csc_array((entries, places)), "MMD_AT_PLUS_A", 0.0, options={"SymmetricMode": True}
-            )
-        except RuntimeError:
-            return False
-        self._spend(_FLOPS_PER_FILL * self._factors.nnz)
-        return True
 
     def solve(self, first: bytes, second: bytes) -> Floats:
         """Both dx and dy. Differences lose digits, so the result is refined once."""
@@ -94,7 +110,9 @@ class _SparseSystem:
     def _roughly(self, first: Floats, second: Floats) -> tuple[Floats, Floats]:
         running = self._matrix.running
         differences = np.concatenate([first, np.diff(second[:running], prepend=0), second[running:]])
-        dx, dy = np.split(self._factors.solve(differences), [len(first)])
+        ordered = np.empty_like(differences)
+        ordered[self._place] = differences
+        dx, dy = np.split(self._factors.solve(ordered)[self._place], [len(first)])
         return dx, np.append(-np.diff(dy[:running], append=0), dy[running:])
 
 
