@@ -20,13 +20,14 @@ from upmatch.model.plans import Interrupted, Plan, Proof
 from upmatch.model.problems import Assignment, Problem, Scheduling
 from upmatch.model.reductions import FixedRows
 from upmatch.model.slots import cheapest_slots
-from upmatch.solvers.branching.branch_and_bound import BranchAndBound
+from upmatch.solvers.branching.branch_and_bound import BranchAndBound, WorkLimit
 from upmatch.solvers.branching.tokens_model import TokenModel
 from upmatch.solvers.line.certificates import certify
 
 DEFAULT_WORK = 30e6  # about thirty seconds' worth, counted so that every run stops at the same place
 # On money and groups, `mip` measured quicker past these, though its proof may rest on HiGHS.
 WORK_BEFORE_MIP = 5e6
+_STEP_WORK_BEFORE_MIP = 1e5  # a proof takes fifty factorisations or more
 _MOST_ROWS_BEFORE_MIP = 20_000
 
 
@@ -37,13 +38,32 @@ def suits(problem: Problem) -> bool:
     return not isinstance(problem, Scheduling) or cheapest_slots(problem).exact
 
 
-def solve(problem: Problem, limits: Limits, control: Control, most_work: float | None = None) -> Plan:
-    assert isinstance(problem, Assignment | Scheduling)
+def solve(
+    problem: Problem,
+    limits: Limits,
+    control: Control,
+    most_work: float | None = None,
+    neighbour: Plan | None = None,
+) -> Plan:
+    """The best plan found within `most_work`. It starts from `neighbour`, a plan under other limits."""
     if most_work is None:
         most_work = DEFAULT_WORK if control.time_limit == math.inf and not control.gap else math.inf
+    return _search(problem, limits, control, WorkLimit(most_work), neighbour)
+
+
+def solve_before_mip(problem: Problem, limits: Limits, control: Control, neighbour: Plan | None) -> Plan:
+    """Like `solve`, but it gives up as soon as a proof is known to take more work than `mip` is worth."""
+    return _search(problem, limits, control, WorkLimit(WORK_BEFORE_MIP, _STEP_WORK_BEFORE_MIP), neighbour)
+
+
+def _search(
+    problem: Problem, limits: Limits, control: Control, work: WorkLimit, neighbour: Plan | None
+) -> Plan:
+    assert isinstance(problem, Assignment | Scheduling)
     model = TokenModel(problem, limits)
     control.unit = model.step
-    search = BranchAndBound(model, control, most_work)
+    start = None if neighbour is None else model.values(neighbour.option)
+    search = BranchAndBound(model, control, work, start)
 
     def best_plan() -> Plan:
         tree, is_whole = search.frontier.tree(), search.frontier.is_whole

@@ -1,7 +1,7 @@
 """The tree of the search. Floats choose where to branch; only an exact bound ever closes a node."""
 
 import math
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
 
@@ -10,35 +10,59 @@ from numpy.typing import NDArray
 
 from upmatch.model.column import Column
 from upmatch.model.control import Control, StopError
-from upmatch.model.integers import Floats, Indices, bits, narrowest, nearest_float, rounded
+from upmatch.model.integers import Floats, Indices, nearest_float, rounded
 from upmatch.model.search_tree import Tangents, TreeNode
+from upmatch.solvers.branching.exchanges import exchanged
 from upmatch.solvers.branching.first_guess import first_guess
-from upmatch.solvers.branching.frontier import Branch, Frontier, OpenNode
+from upmatch.solvers.branching.frontier import Frontier, Guess, OpenNode
+from upmatch.solvers.branching.knapsack import Knapsack
 from upmatch.solvers.branching.rounding_cuts import with_cuts
 from upmatch.solvers.branching.steering import Estimate, Steering
 from upmatch.solvers.branching.subproblem import Bound, Subproblem
+from upmatch.solvers.branching.tangents import FRACTION_BITS, exact_penalties, make_tangents, penalty_shift
 from upmatch.solvers.branching.tokens_model import TokenModel
 from upmatch.solvers.branching.whole_plans import NEARLY_WHOLE, round_and_fill, without_idle_upgrades
 
-_FRACTION_BITS = 40
 _NOISE_BITS = 30  # a gap this far below the total may be only the noise of floats
 _SHRINKING = 0.6  # a node that loses more of its variables than this leaves is relaxed again before it splits
 _FEW_FRACTIONS = 2  # a dive would only move so few from one variable to the next
+_MOST_QUICK_FRACTIONS = 6  # more in a relaxation show that its upgrades change each other's gains
 _FEW_VARIABLES = 200
 _ACCURACY = 0.002  # of a relaxation, as a share of the node's gap
 # Work is counted in about microseconds, as fitted on the benchmark's shapes.
 _WORK_PER_NODE, _WORK_PER_STEP, _WORK_PER_NUMBER, _WORK_PER_FLOP = 2000, 400, 0.08, 4e-4
+_WORK_PER_KEPT_NUMBER = 10  # so that the default work cannot make a tree that is too large to keep
 _NUMBERS_PER_VARIABLE, _NUMBERS_PER_EDGE, _NUMBERS_PER_WIDE_EDGE = 50, 6, 60
+
+_Expansion = tuple[TreeNode, list[OpenNode]]
+
+
+@dataclass(frozen=True)
+class WorkLimit:
+    """The search stops once its work passes `in_all`, or once one factorisation takes more than `at_once`."""
+
+    in_all: float
+    at_once: float = math.inf
 
 
 class BranchAndBound:
     """`total` is that of the best plan so far. Like every bound here, it is in the model's steps."""
 
-    def __init__(self, model: TokenModel, control: Control, most_work: float) -> None:
-        self._model, self._control, self._most_work = model, control, most_work
+    def __init__(
+        self, model: TokenModel, control: Control, limit: WorkLimit, start: Indices | None = None
+    ) -> None:
+        """`start` has each variable's value in a plan for a like problem. It need not fit the limits."""
+        self._model = model
+        self._control = control
+        self._limit = limit
         root = model.root
         nothing = np.zeros_like(root.width)
         self._best = self._steps(root.total(nothing)), nothing
+        self._start = nothing
+        if start is not None:
+            self._start = start
+            if (root.used(start) <= root.slack).all():
+                self._offer(root, start)
         self.frontier, self.work = Frontier(root), 0.0
         self.first_tangents: Tangents | None = None  # of the whole problem, but for what was fixed
 
@@ -70,7 +94,8 @@ class BranchAndBound:
             self._control.report_now_and_then("search")
             return
         self._control.report_now_and_then("search", total=self.total, bound=self.bound)
-        if self._control.expired or self.work > self._most_work:
+        is_too_much = self.work > self._limit.in_all or _WORK_PER_FLOP * flops > self._limit.at_once
+        if is_too_much or self._control.expired:
             raise StopError
 
     def _steps(self, on_line: int) -> int:
@@ -80,19 +105,66 @@ class BranchAndBound:
         if (total := self._steps(part.total(x))) < self.total:
             self._best = total, part.values(x)
 
-    def _expand(self, node: OpenNode) -> tuple[TreeNode, list[OpenNode]]:
-        part, closed = node.outer.narrowed(node.low, node.high), self.frontier.closed
+    def _expand(self, node: OpenNode) -> _Expansion:
+        """What the tree keeps of the node, and its children."""
+        return self._expand_quickly(node) or self._expand_fully(node)
+
+    def _expand_quickly(self, node: OpenNode) -> _Expansion | None:
+        """Expand the node by its knapsack's bound, or give `None` if the relaxation may do far better."""
+        # The second node's penalties are for the certificate, so they must be the best.
+        if node.knapsack is None or node.guess is None or self.frontier.closed < 2:
+            return None
+        fractions = np.count_nonzero(np.abs(node.guess.x - np.rint(node.guess.x)) > NEARLY_WHOLE)
+        part = node.outer
+        if fractions > _MOST_QUICK_FRACTIONS or _deserves_subproblem(int((node.low < node.high).sum()), part):
+            return None
+        if (fitted := part.fitted(node.low, node.high)) is None:
+            return TreeNode(), []
+        width, slack = fitted
+        found = node.knapsack.bound(node.low, width, slack, node.guess.gains)
+        self.work += _WORK_PER_KEPT_NUMBER * len(found.tangents.shifts)
+        self._spend(_NUMBERS_PER_VARIABLE * len(width) + _numbers_per_edge(part) * found.edges, 0)
+
+        estimate = found.estimate
+        own_least = self._least_of(found.bound)
+        least = max(node.bound, own_least)
+        if least < self.total:
+            gap = (self.total - own_least) * self._model.scale
+            if found.loss(found.predicted) > gap:  # Better tangents might close the node.
+                return None
+            x = round_and_fill(part.entries, width, slack, estimate)
+            if found.loss(x) < gap:
+                self._offer(part, node.low + x)
+        if least >= self.total:
+            return TreeNode(tangents=found.tangents), []
+
+        # Where the two points differ, upgrades change each other's gains, and only a split settles that.
+        between = replace(estimate, x=(estimate.x + found.predicted) / 2)
+        step, boxes = self._divide(part, node.low, between, found.tangents, found.bound)
+        guess = Guess(node.low + estimate.x, estimate.margins, estimate.gains)
+        return step, [
+            OpenNode(least, part, node.low + low, node.low + high, guess, node.knapsack)
+            for low, high in boxes
+        ]
+
+    def _expand_fully(self, node: OpenNode) -> _Expansion:
+        """Expand the node by the relaxation of its own subproblem."""
+        closed = self.frontier.closed
+        part = node.outer.narrowed(node.low, node.high)
         if part is None:
             return TreeNode(), []
         free = np.searchsorted(node.outer.variables, part.variables)
         if node.guess is None or not len(free):
             steering = Steering(part, np.ones_like(part.rows))
-            estimate = first_guess(steering, self._spend, lambda: self._control.expired)
+            start = np.minimum(self._start[part.variables], steering.width)
+            estimate = first_guess(steering, start, self._spend, lambda: self._control.expired)
             tangents, bound = self._settle(steering, estimate)
         else:
-            x, margins = np.clip((node.guess[0] - node.low)[free], 0, part.width), node.guess[1][free]
+            x = np.clip((node.guess.x - node.low)[free], 0, part.width)
             # The first relaxation has no cuts, so that its penalties suit a certificate.
-            estimate, tangents, bound = self._relax(part, x, margins, node.bound, cut=closed > 1)
+            estimate, tangents, bound = self._relax(
+                part, x, node.guess.margins[free], node.bound, cut=closed > 1
+            )
         least = max(node.bound, self._least_of(bound))
         if closed < 2:
             self.first_tangents = tangents
@@ -100,33 +172,54 @@ class BranchAndBound:
             self._dive(part, estimate, bound, least)
         if least >= self.total:
             return TreeNode(tangents=tangents), []
+        step, boxes = self._divide(part, np.zeros_like(free), estimate, tangents, bound)
 
-        low, high = part.within(bound, (self.total - 1) * self._model.scale)
-        step, boxes = TreeNode(tangents=tangents, cutoff=self.total * self._model.step), [(low, high)]
-        if closed and np.count_nonzero(low < high) > _SHRINKING * len(low):
-            variable, value = _branch(estimate, low, high)
-            below, above = high.copy(), low.copy()
-            below[variable], above[variable] = value, value + 1
-            number = int(part.variables[variable])
-            step, boxes = (
-                replace(step, split=(number, int(part.lower[number]) + value)),
-                [(low, below), (above, high)],
-            )
-
-        # A subproblem is large, so many open nodes share one, until theirs is much smaller.
-        outer, start = node.outer, node.low
-        if closed < 2 or _FEW_VARIABLES < len(free) < len(start) // 2:
-            outer, start, free = part, np.zeros_like(free), np.arange(len(free))
+        if closed < 2 or _deserves_subproblem(len(free), node.outer):
+            node = self._as_own_subproblem(node, part)
+            free = np.arange(len(free))
+        start = node.low
 
         def widened(values: NDArray[Any], elsewhere: NDArray[Any]) -> NDArray[Any]:
             result = elsewhere.astype(values.dtype)
             result[free] += values
             return result
 
-        guess = widened(estimate.x, start), widened(estimate.margins, np.zeros_like(start))
+        zeros = np.zeros_like(start)
+        guess = Guess(
+            widened(estimate.x, start), widened(estimate.margins, zeros), widened(estimate.gains, zeros)
+        )
         return step, [
-            OpenNode(least, outer, widened(a, start), widened(b, start), guess, Branch()) for a, b in boxes
+            OpenNode(least, node.outer, widened(low, start), widened(high, start), guess, node.knapsack)
+            for low, high in boxes
         ]
+
+    def _as_own_subproblem(self, node: OpenNode, part: Subproblem) -> OpenNode:
+        """The same node as the whole of `part`, which its descendants then share."""
+        knapsack = None
+        if self.frontier.closed and Knapsack.suits(part):
+            knapsack = Knapsack(part, self._model.step / self._model.scale)
+        return replace(node, outer=part, low=np.zeros_like(part.width), high=part.width, knapsack=knapsack)
+
+    def _divide(
+        self, part: Subproblem, origin: Indices, estimate: Estimate, tangents: Tangents, bound: Bound
+    ) -> tuple[TreeNode, list[tuple[Indices, Indices]]]:
+        """Cut off what cannot beat the best plan, and split the rest unless that has shrunk enough.
+
+        The estimate, the bound and the children's ranges count from the point `origin` of `part`.
+        """
+        low, high = bound.within((self.total - 1) * self._model.scale)
+        step = TreeNode(tangents=tangents, cutoff=self.total * self._model.step)
+        has_shrunk = np.count_nonzero(low < high) <= _SHRINKING * np.count_nonzero(bound.width)
+        if has_shrunk or not self.frontier.closed:
+            return step, [(low, high)]
+        variable, value = _branch(estimate, low, high)
+        below = high.copy()
+        below[variable] = value
+        above = low.copy()
+        above[variable] = value + 1
+        number = int(part.variables[variable])
+        split = number, int(part.lower[number] + origin[variable]) + value
+        return replace(step, split=split), [(low, below), (above, high)]
 
     def _relax(
         self, part: Subproblem, x: Floats, margins: Floats, bound: int, *, cut: bool = True
@@ -139,16 +232,22 @@ class BranchAndBound:
     def _settle(self, steering: Steering, estimate: Estimate) -> tuple[Tangents, Bound]:
         """Make a plan and an exact bound from an estimate."""
         part = steering.part
-        is_wide = object in (part.length.dtype, part.profile.sums.dtype)
-        per_edge = _NUMBERS_PER_WIDE_EDGE if is_wide else _NUMBERS_PER_EDGE
         self.work += _WORK_PER_NODE
-        self._spend(_NUMBERS_PER_VARIABLE * len(part.variables) + per_edge * len(part.length), 0)
-        self._offer(part, round_and_fill(part, estimate))
+        self._spend(
+            _NUMBERS_PER_VARIABLE * len(part.variables) + _numbers_per_edge(part) * len(part.length), 0
+        )
+        x = round_and_fill(part.entries, part.width, part.slack, estimate)
+        self._offer(part, x)
         found = self._exact(steering, estimate.shifts, estimate.penalties)
         if 0 < (self.total - self._least_of(found[1])) << _NOISE_BITS < self.total:
             # Long numbers need exact ties. Where the limits do not bind, those lie on whole pieces.
             clean = self._exact(steering, np.rint(estimate.shifts), 0 * estimate.penalties)
             found = max(found, clean, key=lambda each: each[1].least)
+        # The first two nodes fix most variables, and the better the plan, the more they fix.
+        if self.frontier.closed < 2 and self._least_of(found[1]) < self.total:
+            self.work += _WORK_PER_NODE
+            for point in exchanged(steering, estimate, x):
+                self._offer(part, point)
         return found
 
     def _least_of(self, bound: Bound) -> int:
@@ -158,27 +257,17 @@ class BranchAndBound:
         self, steering: Steering, rough_shifts: Floats, rough_penalties: Floats
     ) -> tuple[Tangents, Bound]:
         part = steering.part
-        # Rounding a penalty errs by its last bit times the limit.
-        shift = _FRACTION_BITS + bits(part.slack)
-        shifts = rounded(np.nan_to_num(rough_shifts) * 2.0**_FRACTION_BITS)
-        mantissa, exponent = np.frexp(np.nan_to_num(rough_penalties))
-        exponent = exponent.astype(object) + (shift + steering.cost_shift - 53)
-        penalties = rounded(mantissa * 2.0**53).astype(object) << np.maximum(exponent, 0)
-        penalties = (penalties >> np.maximum(-exponent, 0)) // steering.row_scale
-        bound = part.bound(shifts.astype(object) << (shift - _FRACTION_BITS), penalties, shift)
-        paid = penalties > 0
+        shift = penalty_shift(part)
+        shifts = rounded(np.nan_to_num(rough_shifts) * 2.0**FRACTION_BITS)
+        penalties = exact_penalties(rough_penalties, shift + steering.cost_shift, steering.row_scale)
+        bound = part.bound(shifts.astype(object) << (shift - FRACTION_BITS), penalties, shift)
         unit = self._model.step / (self._model.scale << shift)
-        tangents = Tangents(
-            shifts=Column(shifts, Fraction(1, 1 << _FRACTION_BITS)),
-            rows=part.rows[paid],
-            divisors=Column(narrowest(steering.divisors[paid]), whole=True),
-            penalties=Column(narrowest(penalties[paid]), unit),
-        )
-        return tangents, bound
+        column = Column(shifts, Fraction(1, 1 << FRACTION_BITS))
+        return make_tangents(column, part.rows, steering.divisors, penalties, unit), bound
 
     def _dive(self, part: Subproblem, estimate: Estimate, bound: Bound, least: int) -> None:
         """Look for a better plan: settle the variables that are nearest to whole, relax again, and so on."""
-        low, high = part.within(bound, (self.total - 1) * self._model.scale)
+        low, high = bound.within((self.total - 1) * self._model.scale)
         waiting = self.frontier.least_waiting()
         lowest = least if waiting is None else min(least, waiting)
         while least < self.total and not self._control.close_enough(self.total, lowest):
@@ -202,13 +291,27 @@ class BranchAndBound:
             estimate, _, bound = self._relax(part, x, estimate.margins[free], least)
             least = self._least_of(bound)
             if least < self.total:
-                low, high = part.within(bound, (self.total - 1) * self._model.scale)
+                low, high = bound.within((self.total - 1) * self._model.scale)
+
+
+def _numbers_per_edge(part: Subproblem) -> int:
+    """What it takes to cost an edge exactly. That is far more in Python's integers than in NumPy's."""
+    if object in (part.length.dtype, part.profile.sums.dtype):
+        return _NUMBERS_PER_WIDE_EDGE
+    return _NUMBERS_PER_EDGE
+
+
+def _deserves_subproblem(free: int, outer: Subproblem) -> bool:
+    """Whether a node with so many free variables should stop sharing `outer`. Subproblems are large."""
+    return _FEW_VARIABLES < free < len(outer.variables) // 2
 
 
 def _branch(estimate: Estimate, low: Indices, high: Indices) -> tuple[int, int]:
     """The free variable whose fraction is worth the most, and the value at which to split it."""
-    x = np.clip(estimate.x, low, high)
-    score = np.abs(x - np.rint(x)) * (np.abs(estimate.gains) + math.ulp(0))
-    score = np.where(np.abs(x - np.rint(x)) > NEARLY_WHOLE, score, -estimate.margins)
-    variable = int(np.argmax(np.where(low < high, np.nan_to_num(score), -np.inf)))
-    return variable, int(min(np.floor(np.nan_to_num(x[variable]) + NEARLY_WHOLE), high[variable] - 1))
+    x = np.where(np.isnan(estimate.x), low, estimate.x.clip(low, high))
+    fraction = np.abs(x - np.rint(x))
+    worth = fraction * (np.abs(estimate.gains) + math.ulp(0))
+    score = np.where(fraction > NEARLY_WHOLE, worth, -estimate.margins)
+    free = np.flatnonzero(low < high)
+    variable = int(free[score[free].argmax()])
+    return variable, min(math.floor(x[variable] + NEARLY_WHOLE), int(high[variable]) - 1)

@@ -2,12 +2,13 @@
 
 import heapq
 import itertools
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from upmatch.model.integers import Floats, Indices
 from upmatch.model.search_tree import SearchTree, TreeNode
+from upmatch.solvers.branching.knapsack import Knapsack
 from upmatch.solvers.branching.subproblem import Subproblem
 
 MOST_KEPT_NUMBERS = 3_000_000  # in a tree: some 50 MB when saved
@@ -23,6 +24,15 @@ class Branch:
 
 
 @dataclass(frozen=True, eq=False)
+class Guess:
+    """What a node learns from its parent's estimate: a point, and each variable's margin and gain there."""
+
+    x: Floats
+    margins: Floats
+    gains: Floats
+
+
+@dataclass(frozen=True, eq=False)
 class OpenNode:
     """The points of `outer` from `low` to `high`, with a guess at the best. No plan here is below `bound`."""
 
@@ -30,8 +40,9 @@ class OpenNode:
     outer: Subproblem
     low: Indices
     high: Indices
-    guess: tuple[Floats, Floats] | None  # a point, and its margins
-    branch: Branch
+    guess: Guess | None = None
+    knapsack: Knapsack | None = None  # of `outer`, if it suits one
+    branch: Branch = field(default_factory=Branch)
 
 
 class Frontier:
@@ -40,7 +51,7 @@ class Frontier:
     def __init__(self, root: Subproblem) -> None:
         self._root, self._order = Branch(), itertools.count(0, -1)
         self._heap: list[tuple[int, int, OpenNode]] = []
-        self._stack = [OpenNode(0, root, np.zeros_like(root.width), root.width, None, self._root)]
+        self._stack = [OpenNode(0, root, np.zeros_like(root.width), root.width, branch=self._root)]
         self._kept_numbers = self.closed = 0
         self.least: int | None = 0  # of the open nodes and the one in hand; `None` once there is none
 

@@ -20,9 +20,10 @@ from upmatch.model.integers import (
     rounded,
 )
 from upmatch.solvers.branching.interior_point import RunningMatrix, Spend, minimise
-from upmatch.solvers.branching.option_choices import Choices
 from upmatch.solvers.branching.pieces import make_knots, make_pieces, where_slopes_are
-from upmatch.solvers.branching.subproblem import Subproblem
+from upmatch.solvers.branching.quotas import Quotas
+from upmatch.solvers.branching.subproblem import Entries, Subproblem
+from upmatch.system.caching import cached_property
 
 _FLOAT_BITS = 120  # for each factor of a cost, so that squares of their products stay finite
 # These three measured best on the benchmark's shapes at 3,000 and 100,000 rows.
@@ -41,7 +42,7 @@ class Estimate:
     gains: Floats  # of a unit of each variable, under the tangents
     reduced: Floats  # the same less its penalties, as a cost
 
-    @property
+    @cached_property
     def margins(self) -> Floats:
         """How far each variable is from a tie, from 0 to 1."""
         size = np.abs(self.gains) + np.abs(self.reduced + self.gains)
@@ -62,12 +63,9 @@ class Steering:
         self._length = in_proportion(part.length, self.cost_shift - self._step_shift)
         self.own, self.mass = in_proportion(part.own, self.cost_shift), self.moves.mass.astype(np.float64)
         self.width = part.width.astype(np.float64)
-        entries = part.entries
-        self.row_scale = np.zeros(len(part.rows), dtype=entries.weight.dtype)
-        np.maximum.at(self.row_scale, entries.row, entries.weight)
-        self.weight = (entries.weight / self.row_scale[entries.row]).astype(np.float64)
+        self.row_scale, self.weight = part.scaled_rows()
         self.slack = (part.slack / self.row_scale).astype(np.float64)
-        self.choices = Choices(part)
+        self._quotas = Quotas(part.entries, self.weight, _in_small_rows(part.entries))
         self.stretches = max(0, len(part.cuts) - 1)
         self._stretch_of = np.repeat(np.arange(self.stretches), np.diff(part.cuts))
 
@@ -97,9 +95,11 @@ class Steering:
         )
 
     def estimate(self, x: Floats, shifts: Floats, penalties: Floats) -> Estimate:
+        """The estimate at these tangents. The penalties of options and groups are chosen anew, in place."""
         gains = self.gains(shifts)
-        if len(self.choices.rows):
-            self.choices.penalise(gains - self.paid(penalties), penalties)
+        if len(self._quotas.rows):
+            penalties[self._quotas.rows] = 0
+            penalties += self._quotas.penalties(gains - self.paid(penalties), self.width, self.slack)
         return Estimate(x, shifts, penalties, gains, self.paid(penalties) - gains)
 
     def relax(self, x: Floats, margins: Floats, tolerance: float, spend: Spend) -> Estimate:
@@ -195,3 +195,16 @@ class Steering:
         ranks = part.rank[edges] + multiply(rounded(fixed), part.grain)[self._stretch_of[edges]]
         steps = np.repeat(multiply(rounded(knots.T), part.grain), np.diff(ends), axis=1)
         return np.add.reduceat(self._rises(ranks + steps, edges), ends[:-1] - ends[0], axis=1).T
+
+
+def _in_small_rows(entries: Entries) -> Mask:
+    """Whether each entry belongs to a decision's choice of option, or to one of several groups.
+
+    Most such rows have no working variable, so the interior-point method gives them no penalty.
+    """
+    small = entries.choosing.copy()
+    for layer in entries.limit_layers():
+        rows = entries.row[layer]
+        if rows.min() < rows.max() and entries.weight[layer].max() == 1:
+            small |= layer
+    return small

@@ -12,6 +12,7 @@ import numpy as np
 from upmatch.model.demand_profile import DemandProfile
 from upmatch.model.integers import (
     NARROW_BITS,
+    Floats,
     Indices,
     Integers,
     Mask,
@@ -55,16 +56,44 @@ class Entries:
     def where(self, kept: Mask) -> "Entries":
         return Entries(*(values[kept] for values in vars(self).values()))
 
+    def used(self, x: Indices, rows: int) -> Integers:
+        """What the point uses of each of so many rows."""
+        return sums_by(self.row, multiply(self.weight, x[self.variable]), rows)
+
+    def limit_layers(self) -> list[Mask]:
+        """The entries of each limit, from the widest limit to the narrowest."""
+        present = np.flatnonzero(np.bincount(self.layer[~self.choosing]))
+        return [self.layer == layer for layer in present]
+
 
 @dataclass(frozen=True, eq=False)
 class Bound:
     """No plan costs less than `least`, plus `abs(reduced)` for each unit that a variable is off its best end.
 
-    Both are multiplied by 2**`shift`.
+    Both are multiplied by 2**`shift`. Each variable runs from 0 to its `width`.
     """
 
     least: int
     reduced: Integers
+    width: Indices
+    shift: int
+
+    def within(self, most: int) -> tuple[Indices, Indices]:
+        """The lowest and highest values that a variable can have in a plan that costs at most `most`."""
+        room = (most << self.shift) - self.least
+        size = np.abs(self.reduced)
+        reach = np.where(size == 0, self.width, np.minimum(room // np.maximum(size, 1), self.width))
+        reach = reach.astype(np.int64)
+        falling = self.reduced < 0
+        return np.where(falling, self.width - reach, 0), np.where(falling, self.width, reach)
+
+
+@dataclass(frozen=True, eq=False)
+class LinearTotal:
+    """No plan costs less than `constant`, plus `costs` for each unit. Both are multiplied by 2**`shift`."""
+
+    constant: int
+    costs: Integers
     shift: int
 
 
@@ -91,21 +120,32 @@ class Subproblem:
     rows: Indices  # their numbers in the model
     slack: Integers
 
-    def narrowed(self, low: Indices, high: Indices) -> "Subproblem | None":
-        """The points from `low` to `high`, with just what can still change. `None` if none is feasible."""
-        slack, entries = plus(self.slack, -self.used(low)), self.entries
+    def fitted(self, low: Indices, high: Indices) -> tuple[Indices, Integers] | None:
+        """How far each variable can rise from `low`, and how much of each row the free ones can use.
+
+        It is `None` if no point from `low` to `high` is feasible.
+        """
+        slack = plus(self.slack, -self.used(low))
         width = high - low
         if slack.min(initial=0) < 0 or width.min(initial=0) < 0:
             return None
+        entries = self.entries
         fitting = np.minimum(slack[entries.row] // entries.weight, width[entries.variable])
         np.minimum.at(width, entries.variable, fitting.astype(np.int64))
-        free = width > 0
+        free = width[entries.variable] > 0
+        divisor = np.zeros(len(slack), dtype=entries.weight.dtype)
+        np.gcd.at(divisor, entries.row[free], entries.weight[free])
+        return width, np.where(divisor > 0, slack - slack % np.maximum(divisor, 1), 0)
 
+    def narrowed(self, low: Indices, high: Indices) -> "Subproblem | None":
+        """The points from `low` to `high`, with just what can still change. `None` if none is feasible."""
+        if (fitted := self.fitted(low, high)) is None:
+            return None
+        width, slack = fitted
+        free = width > 0
         binding = self.used(width) > slack
-        entries = entries.where(free[entries.variable] & binding[entries.row])
+        entries = self.entries.where(free[self.entries.variable] & binding[self.entries.row])
         variable, row = (np.cumsum(free) - 1)[entries.variable], (np.cumsum(binding) - 1)[entries.row]
-        divisor = np.zeros(np.count_nonzero(binding), dtype=entries.weight.dtype)
-        np.gcd.at(divisor, row, entries.weight)
 
         rank, moves = self.ranks(low), self.moves.of(free)
         covered = spread(moves.begin, moves.end, np.ones_like(moves.begin), len(rank)) > 0
@@ -123,7 +163,7 @@ class Subproblem:
             constant=self.constant + exact_dot(self.own, low) + settled,
             entries=replace(entries, variable=variable, row=row),
             rows=self.rows[binding],
-            slack=narrowest(slack[binding] // divisor * divisor),
+            slack=narrowest(slack[binding]),
         )
 
     def values(self, x: Indices) -> Indices:
@@ -133,8 +173,7 @@ class Subproblem:
         return values
 
     def used(self, x: Indices) -> Integers:
-        entries = self.entries
-        return sums_by(entries.row, multiply(entries.weight, x[entries.variable]), len(self.rows))
+        return self.entries.used(x, len(self.rows))
 
     def ranks(self, x: Indices) -> Integers:
         moves = self.moves
@@ -169,10 +208,23 @@ class Subproblem:
     def stretch_totals(self, shifts: Integers) -> Integers:
         """What each stretch costs when its ranks are shifted by so many grains, for each row of `shifts`."""
         ranks = self.rank + np.repeat(multiply(shifts, self.grain), np.diff(self.cuts), axis=1)
-        costs = multiply(self.profile.summed(ranks), self.length)
-        if bits(costs) + len(self.length).bit_length() > NARROW_BITS + 1:
+        return self._sums_of_edges(ranks, self.length, self.cuts[:-1])
+
+    def totals_of(self, stretches: Indices, shifts: Indices) -> Integers:
+        """What each of these stretches costs when its ranks are shifted by so many grains."""
+        first = self.cuts[stretches]
+        sizes = self.cuts[stretches + 1] - first
+        starts = sizes.cumsum() - sizes
+        edges = np.arange(sizes.sum()) + (first - starts).repeat(sizes)
+        ranks = self.rank[edges] + multiply(shifts, self.grain).repeat(sizes)
+        return self._sums_of_edges(ranks, self.length[edges], starts)
+
+    def _sums_of_edges(self, ranks: Integers, length: Integers, starts: Indices) -> Integers:
+        """The cost of each run of edges, from one of the `starts` up to the next."""
+        costs = multiply(self.profile.summed(ranks), length)
+        if costs.dtype != object and bits(costs) + len(self.length).bit_length() > NARROW_BITS + 1:
             costs = costs.astype(object)
-        return np.add.reduceat(costs, self.cuts[:-1], axis=1) if len(self.length) else costs
+        return np.add.reduceat(costs, starts, axis=-1) if len(length) else costs
 
     def bound(self, shifts: Integers, penalties: Integers, shift: int) -> Bound:
         """Both are in units of 2**-`shift`. A tangent at k + θ mixes the chords from k and from k + 1."""
@@ -182,18 +234,24 @@ class Subproblem:
         slope = ((touch - before) << shift) + part * (after - touch - touch + before)
         potential = exact_cumsum(np.append(0, slope).astype(object))
 
-        moves, entries, count = self.stretch_moves, self.entries, len(self.variables)
+        moves = self.stretch_moves
         gains = (potential[moves.end] - potential[moves.begin]) * moves.mass
-        reduced = (self.own.astype(object) << shift) + sums_by(moves.variable, gains, count)
-        reduced += sums_by(entries.variable, penalties[entries.row] * entries.weight, count)
+        costs = (self.own.astype(object) << shift) + sums_by(moves.variable, gains, len(self.variables))
         at_zero = ((self.constant + exact_sum(touch)) << shift) - exact_dot(whole + 1, slope)
-        falling = reduced < 0
-        least = at_zero - exact_dot(penalties, self.slack) + exact_dot(reduced[falling], self.width[falling])
-        return Bound(least, reduced, shift)
+        return self.penalised(LinearTotal(at_zero, costs, shift), penalties, self.width, self.slack)
 
-    def within(self, bound: Bound, most: int) -> tuple[Indices, Indices]:
-        """The lowest and highest values that a variable can have in a plan that costs at most `most`."""
-        room, size = (most << bound.shift) - bound.least, np.abs(bound.reduced)
-        reach = np.where(size == 0, self.width, np.minimum(room // np.maximum(size, 1), self.width))
-        reach, falling = reach.astype(np.int64), bound.reduced < 0
-        return np.where(falling, self.width - reach, 0), np.where(falling, self.width, reach)
+    def penalised(self, total: LinearTotal, penalties: Integers, width: Indices, slack: Integers) -> Bound:
+        """The least of a linear total, with a penalty in place of each row. Penalties are Python integers."""
+        entries = self.entries
+        reduced = total.costs.copy()
+        np.add.at(reduced, entries.variable, penalties[entries.row] * entries.weight)
+        falling = reduced < 0
+        least = total.constant - (penalties * slack).sum() + (reduced[falling] * width[falling]).sum()
+        return Bound(least, reduced, width, total.shift)
+
+    def scaled_rows(self) -> tuple[Integers, Floats]:
+        """Each row's largest weight, and each entry's weight as a share of that."""
+        entries = self.entries
+        row_scale = np.zeros(len(self.rows), dtype=entries.weight.dtype)
+        np.maximum.at(row_scale, entries.row, entries.weight)
+        return row_scale, (entries.weight / row_scale[entries.row]).astype(np.float64)

@@ -91,6 +91,12 @@ class TokenModel:
             unused[kind] += values[variable]
         return option[self._decision]
 
+    def values(self, option: Indices) -> Indices:
+        """How many decisions take each variable's option, where each row has the `option`, or -1."""
+        taken = np.zeros((len(self._first_row), self._position.shape[1]), dtype=np.int64)
+        np.add.at(taken, (self._kind, option[self._first_row] + 1), 1)
+        return taken[self._variable_decision, self._option + 1]
+
     def _place_tokens(self, problem: Assignment | Scheduling, limits: Limits) -> tuple[Integers, Integers]:
         """For each row, regular and then under each option: its cost, and what it adds beside its token."""
         regular, upgraded = supplier_costs(problem)

@@ -2,38 +2,38 @@
 
 import numpy as np
 
-from upmatch.model.integers import Indices, exact_cumsum, multiply, sums_by
+from upmatch.model.integers import Indices, Integers, exact_cumsum, multiply, sums_by
 from upmatch.solvers.branching.steering import Estimate
-from upmatch.solvers.branching.subproblem import Subproblem
+from upmatch.solvers.branching.subproblem import Entries, Subproblem
 
 NEARLY_WHOLE = 1e-4
 
 
-def round_and_fill(part: Subproblem, estimate: Estimate) -> Indices:
+def round_and_fill(entries: Entries, width: Indices, slack: Integers, estimate: Estimate) -> Indices:
     """Round down, and then take what still fits: the largest fractions first, then by gain over penalty."""
     wanted = np.where(estimate.gains > 0, estimate.x, 0)
-    x = np.minimum(np.floor(wanted + NEARLY_WHOLE).astype(np.int64), part.width)
+    x = np.minimum(np.floor(wanted + NEARLY_WHOLE).astype(np.int64), width)
     fraction = np.where(wanted - x > NEARLY_WHOLE, wanted - x, 0)
-    merit = np.where(estimate.reduced > 0, -estimate.margins, estimate.margins)
-    if (part.used(x) > part.slack).any():  # Only an estimate, so begin again with the likeliest.
-        most, x, fraction = np.minimum(x + 1, part.width), np.zeros_like(x), wanted / part.width
-    else:
-        most = part.width
-    entries, room = part.entries, part.slack - part.used(x)
+    most = width
+    room = slack - entries.used(x, len(slack))
+    if (room < 0).any():  # Only an estimate, so begin again with the likeliest.
+        most = np.minimum(x + 1, width)
+        x = np.zeros_like(x)
+        fraction = wanted / np.maximum(width, 1)
+        room = slack
     open_ = (x < most) & (estimate.gains > 0)
     open_[entries.variable[entries.weight > room[entries.row]]] = False
     order = np.flatnonzero(open_)
+    if not len(order):
+        return x
+    merit = np.where(estimate.reduced > 0, -estimate.margins, estimate.margins)
     order = order[np.lexsort((-merit[order], -fraction[order]))]
 
-    by_variable = np.argsort(entries.variable, kind="stable")
-    first = (
-        np.searchsorted(entries.variable[by_variable], np.append(order, order + 1)).reshape(2, -1).tolist()
-    )
-    rows, weights, left = (
-        entries.row[by_variable].tolist(),
-        entries.weight[by_variable].tolist(),
-        room.tolist(),
-    )
+    by_variable = entries.variable.argsort(kind="stable")
+    first = entries.variable[by_variable].searchsorted([order, order + 1]).tolist()
+    rows = entries.row[by_variable].tolist()
+    weights = entries.weight[by_variable].tolist()
+    left = room.tolist()
     for variable, spare, begin, end in zip(order.tolist(), (most - x)[order].tolist(), *first, strict=True):
         uses = range(begin, end)
         if units := min([spare, *(left[rows[at]] // weights[at] for at in uses)]):
