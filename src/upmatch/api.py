@@ -97,9 +97,8 @@ def solve(
     >>> solve(Assignment(cost=[5, 3, 10], upgraded_cost=[1, 0, 3], demand=[1, 2, 3]), upgrades=2)
     Plan(optimal, total=11, upgrades=2)
     """
-    check_problem(problem)
-    control = make_control(time_limit=time_limit, gap=gap, seed=seed, progress=progress)
-    limits = to_limits(
+    return solve_from(
+        None,
         problem,
         upgrades=upgrades,
         supplier_upgrades=supplier_upgrades,
@@ -109,28 +108,57 @@ def solve(
         charge=charge,
         required=required,
         excluded=excluded,
+        method=method,
+        time_limit=time_limit,
+        gap=gap,
+        seed=seed,
+        threads=threads,
+        progress=progress,
     )
+
+
+def solve_from(
+    neighbour: Plan | None,
+    problem: Problem,
+    *,
+    method: Method = "auto",
+    time_limit: float | None = None,
+    gap: float = 0.0,
+    seed: int | None = None,
+    threads: int | None = None,
+    progress: Callable[[Progress], object] | None = None,
+    **given_limits: Any,
+) -> Plan:
+    """`solve`, starting from `neighbour`, which is a plan for the same problem under other limits."""
+    check_problem(problem)
+    control = make_control(time_limit=time_limit, gap=gap, seed=seed, progress=progress)
+    limits = to_limits(problem, **given_limits)
     with capped_threads(None if threads is None else to_count(threads, "threads", least=1)):
-        return _solve_within(problem, limits, control, method)
+        return _solve_within(problem, limits, control, method, neighbour)
 
 
-def _solve_within(problem: Problem, limits: Limits, control: Control, method: Method) -> Plan:
+def _solve_within(
+    problem: Problem, limits: Limits, control: Control, method: Method, neighbour: Plan | None
+) -> Plan:
     features = features_of(problem, limits) - FIXED_ROWS
     chosen = _choose_method(method, features)
     check_places(problem)
     if limits.required is not None:
         required_uses(problem, limits)
     if chosen != "search":
-        return _solve_instance(problem, limits, control, chosen)
+        return _solve_instance(problem, limits, control, chosen, neighbour)
     # Imported on demand, like every method: SciPy, HiGHS and FLINT take longer to load than most solves.
     from upmatch.solvers import search
 
     if method == "auto" and not features & RICH:
-        return _search_and_close(problem, limits, control)
-    return search.solve(problem, limits, control)
+        return _search_and_close(problem, limits, control, neighbour)
+    return search.solve(problem, limits, control, neighbour=neighbour)
 
 
-def _solve_instance(problem: Problem, limits: Limits, control: Control, method: Method) -> Plan:
+def _solve_instance(
+    problem: Problem, limits: Limits, control: Control, method: Method, start: Plan | None
+) -> Plan:
+    """Solve by any method but `search`. Only `mip` makes use of the plan `start`."""
     reduction: Reduction = FixedRows(problem, limits)
     instance = make_instance(*reduction.apply(), capacities="capacity" in ACCEPTED[method])
     control.unit, control.offset = instance.unit, reduction.charges
@@ -140,7 +168,10 @@ def _solve_instance(problem: Problem, limits: Limits, control: Control, method: 
         return make_plan(problem, limits, instance, reduction.invert(answer, instance.unit), method)
 
     try:
-        return plan_of(importlib.import_module(f"upmatch.solvers.{method}").solve(instance, control))
+        module = importlib.import_module(f"upmatch.solvers.{method}")
+        if method == "mip":
+            return plan_of(module.solve(instance, control, start))
+        return plan_of(module.solve(instance, control))
     except KeyboardInterrupt:
         if control.best is None:
             raise
@@ -152,17 +183,17 @@ def _solve_instance(problem: Problem, limits: Limits, control: Control, method: 
     return plan_of(control.best)
 
 
-def _search_and_close(problem: Problem, limits: Limits, control: Control) -> Plan:
+def _search_and_close(problem: Problem, limits: Limits, control: Control, neighbour: Plan | None) -> Plan:
     """Money and groups run to a proof: by `search` where it is quick, since `verify` can check that."""
     from upmatch.solvers import search
 
     if not search.suits(problem):
-        return _solve_instance(problem, limits, control, "mip")
-    first = search.solve(problem, limits, control, search.WORK_BEFORE_MIP)
+        return _solve_instance(problem, limits, control, "mip", neighbour)
+    first = search.solve_before_mip(problem, limits, control, neighbour)
     if first.status == Status.OPTIMAL or 0 < first.gap <= control.gap or control.expired:
         return first
     try:
-        second = _solve_instance(problem, limits, control, "mip")
+        second = _solve_instance(problem, limits, control, "mip", first)
     except KeyboardInterrupt as interruption:
         raise Interrupted(_closer(first, getattr(interruption, "plan", first))) from None
     except (SolverError, MemoryError) as failure:

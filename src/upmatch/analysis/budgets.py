@@ -1,4 +1,4 @@
-"""What each of several budgets buys. Money breaks convexity, so each is solved by itself."""
+"""What each of several budgets buys. Money breaks convexity, so each has a search of its own."""
 
 import math
 from collections.abc import Iterable
@@ -9,7 +9,7 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from upmatch.api import make_control, solve
+from upmatch.api import make_control, solve, solve_from
 from upmatch.model.answer import judged, plain_numbers
 from upmatch.model.column import Column
 from upmatch.model.control import Control
@@ -75,7 +75,7 @@ class BudgetCurve(Frozen):
         amount, first = to_amount(budget, "budget"), self.plans[0]
         known = next((plan for plan in self.plans if budget_of(plan) == amount), None)
         limits: dict[str, Any] = vars(first.limits) | {"budget": amount}
-        return known or solve(first.problem, **limits)
+        return known or solve_from(_nearest(self.plans, amount), first.problem, **limits)
 
     def lower(self, budget: Number) -> int | float:
         """A total that no plan within this budget is below.
@@ -175,38 +175,40 @@ def budget_curve(
         raise InputError("budgets must list at least one amount")
     amounts = [column[at] for at in range(len(column))]
     control = make_control(time_limit=limits.pop("time_limit", None), progress=limits.pop("progress", None))
-    distinct, plans = sorted(set(amounts)), {}
+    keywords = limits | {"upgrades": upgrades}
+    distinct = sorted(set(amounts))
+    plans: dict[Fraction, Plan] = {}
+    neighbour = None
     for done, amount in enumerate(distinct):
         try:
-            plans[amount] = _solve_point(
-                problem, amount, limits | {"upgrades": upgrades}, control, done, len(distinct)
-            )
+            plans[amount] = _solve_point(problem, amount, neighbour, keywords, control, done, len(distinct))
         except InfeasibleError as error:
             raise InfeasibleError(
                 f"with a budget of {show_number(amount, 12)}, {error}", error.customers, error.suppliers
             ) from None
+        neighbour = plans[amount]
     return _curve([plans[amount] for amount in amounts])
 
 
 def curve_around(plan: Plan, **search: Any) -> BudgetCurve:
     """The curve through the plan, at round budgets up to twice its own, and with money for everything.
 
-    `search` holds keywords of `solve`. When the time is up, the budgets not yet tried are left out.
+    `search` holds keywords of `solve`. When the time is up, the budgets not yet tried are left out,
+    but for the two ends.
     """
     control = make_control(time_limit=search.pop("time_limit", None), progress=search.pop("progress", None))
     if "budget" not in ACCEPTED.get(search.get("method", "auto"), {"budget"}):
         del search["method"]  # It found the plan, which has no budget.
-    plans, keywords = [] if plan.limits.budget is None else [plan], vars(plan.limits) | search
-    amounts = [amount for amount in _round_budgets(plan) if amount != plan.limits.budget]
-    # The ends first, and then ever finer steps, so that a curve which is cut short still spans them.
-    order = sorted(
-        range(len(amounts)), key=lambda at: -(at & -at) if 0 < at < len(amounts) - 1 else -math.inf
-    )
-    for done, at in enumerate(order):
-        if control.expired and len(plans) > 1:
+    keywords = vars(plan.limits) | search
+    plans = [] if plan.limits.budget is None else [plan]
+    amounts = _ends_first([amount for amount in _round_budgets(plan) if amount != plan.limits.budget])
+    for done, amount in enumerate(amounts):
+        has_tried_both_ends = done >= 2
+        if control.expired and has_tried_both_ends and len(plans) > 1:
             break
+        neighbour = _nearest([plan, *plans], amount)
         try:
-            plans.append(_solve_point(plan.problem, amounts[at], keywords, control, done, len(order)))
+            plans.append(_solve_point(plan.problem, amount, neighbour, keywords, control, done, len(amounts)))
         except InfeasibleError:
             continue  # Some pairs need an upgrade, and this money is too little for those.
         except UpmatchError:
@@ -242,6 +244,22 @@ def _round_budgets(plan: Plan) -> list[Fraction]:
     return sorted({least, *between, top, _all_prices(problem)})
 
 
+def _ends_first(amounts: list[Fraction]) -> list[Fraction]:
+    """Both ends, and then ever finer steps between them, so that a curve which is cut short spans them."""
+
+    def coarseness(at: int) -> float:
+        if at in (0, len(amounts) - 1):
+            return math.inf
+        return at & -at  # the largest power of two that divides it
+
+    return [amounts[at] for at in sorted(range(len(amounts)), key=coarseness, reverse=True)]
+
+
+def _nearest(plans: Iterable[Plan], budget: Fraction) -> Plan:
+    """The plan whose spending is nearest to the budget."""
+    return min(plans, key=lambda plan: abs(plan.exact_spent - budget))
+
+
 def _prices(problem: Problem) -> Column:
     if problem.upgrade_price is None:
         raise InputError("a budget curve needs a problem with an upgrade_price for each row")
@@ -255,8 +273,16 @@ def _all_prices(problem: Problem) -> Fraction:
 
 
 def _solve_point(
-    problem: Problem, budget: Fraction, keywords: dict[str, Any], control: Control, done: int, points: int
+    problem: Problem,
+    budget: Fraction,
+    neighbour: Plan | None,
+    keywords: dict[str, Any],
+    control: Control,
+    done: int,
+    points: int,
 ) -> Plan:
+    """Solve for one budget, starting from `neighbour`, when `done` of the curve's `points` are solved."""
+
     def report(_: object = None) -> None:
         control.report_now_and_then("budgets", done=done / points)
 
@@ -265,7 +291,9 @@ def _solve_point(
     seconds = control.remaining / max(1, (points - done) / 2)
     own: dict[str, Any] = {"budget": budget, "time_limit": seconds, "progress": report}
     try:
-        return solve(problem, **keywords | own)
+        if neighbour is None:
+            return solve(problem, **keywords | own)
+        return solve_from(neighbour, problem, **keywords | own)
     except Interrupted:
         raise KeyboardInterrupt from None  # Its plan is one point's, and could be taken for the caller's own.
 

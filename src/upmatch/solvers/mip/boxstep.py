@@ -206,6 +206,11 @@ class Boxstep:
         return _Step(self._moved(changes, box), rise, float(np.abs(move).max()), not pressed.any(), shares)
 
 
+def rounded_penalty(penalty: Fraction) -> Fraction:
+    """The penalty to about twelve digits, with a power of two as its denominator."""
+    return _on_grid(penalty, max(penalty, _GRID) * _GRID)
+
+
 def _on_grid(value: Fraction, size: Fraction) -> Fraction:
     """The nearest multiple of a power of two that is about a millionth of `size`."""
     grid = _GRID * Fraction(2) ** (size.numerator.bit_length() - size.denominator.bit_length())

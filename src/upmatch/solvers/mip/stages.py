@@ -8,19 +8,19 @@ from functools import partial
 
 import numpy as np
 
-from upmatch.model.answer import Answer
+from upmatch.model.answer import Answer, penalties_in
 from upmatch.model.column import Column
 from upmatch.model.control import Control, StopError
 from upmatch.model.errors import InfeasibleError, InputError, UpmatchError
 from upmatch.model.instance import Instance, mask_of
 from upmatch.model.integers import Indices, bits, exact_sum, plus
-from upmatch.model.plans import Certificate, Proof, no_indices
+from upmatch.model.plans import Certificate, Plan, Proof, no_indices
 from upmatch.solvers import flow
 from upmatch.solvers.bipartite.natural import count_variables
 from upmatch.solvers.highs.adapter import HighsError
 from upmatch.solvers.line import kernel
 from upmatch.solvers.mip.binding import BindingLimits, Penalties
-from upmatch.solvers.mip.boxstep import Boxstep
+from upmatch.solvers.mip.boxstep import Boxstep, rounded_penalty
 from upmatch.solvers.mip.capacities import WithCapacities
 from upmatch.solvers.mip.closing import Closing
 from upmatch.solvers.mip.detours import (
@@ -43,7 +43,8 @@ _FRACTION_BITS = 96  # of the kernel's width, kept for fractions of a penalty
 _SETTLING_SECONDS = 0.5  # past the time limit, to take back upgrades that save nothing
 
 
-def solve(instance: Instance, control: Control) -> Answer:
+def solve(instance: Instance, control: Control, start: Plan | None = None) -> Answer:
+    """`start` is a plan for the same problem, perhaps under other limits. It is used on the line only."""
     if instance.customers == 0:
         nothing = Answer(upgraded=no_indices(), supplier_of=no_indices(), bound=0, proof=Proof.HIGHS)
         if instance.capacity is not None:
@@ -56,7 +57,7 @@ def solve(instance: Instance, control: Control) -> Answer:
         elif instance.is_matrix:
             _solve_matrix(incumbent)
         else:
-            _solve_products(incumbent)
+            _solve_products(incumbent, start)
     if incumbent.plan is not None:
         return incumbent.answer()
     if incumbent.finished:
@@ -77,7 +78,7 @@ def _solve_matrix(incumbent: Incumbent) -> None:
     _search(OnPairs(incumbent, Column(values)), incumbent, [Fraction(0)] * len(incumbent.rows))
 
 
-def _solve_products(incumbent: Incumbent) -> None:
+def _solve_products(incumbent: Incumbent, start: Plan | None) -> None:
     instance, rows = incumbent.instance, incumbent.rows
     line = _as_line(instance)
     plain = flow.solve(line, Control(time_limit=incumbent.control.remaining))
@@ -98,6 +99,8 @@ def _solve_products(incumbent: Incumbent) -> None:
     fits_kernel = bits(instance.cost) + bits(instance.demand) + _penalty_bits(instance) <= kernel.WIDTHS[-1]
     listed = instance.allowed is not None or count_variables(instance) <= MOST_VARIABLES
     if instance.is_line and (fits_kernel or not listed):
+        if start is not None:
+            penalties = _start_from(start, incumbent) or penalties
         _search(OnLine(incumbent), incumbent, penalties, close=fits_kernel)
     elif listed:
         incumbent.poll()
@@ -106,6 +109,22 @@ def _solve_products(incumbent: Incumbent) -> None:
         _solve_near_line(incumbent, line, penalties)
     else:
         _give_up(incumbent)
+
+
+def _start_from(start: Plan, incumbent: Incumbent) -> Penalties | None:
+    """Offer the plan's upgrades, and return its certificate's penalties in the instance's units."""
+    instance, rows = incumbent.instance, incumbent.rows
+    chosen = mask_of(start.upgraded, rows.items) & rows.useful
+    incumbent.offer(make_choice(instance, instance.best_assignment(np.flatnonzero(chosen)), chosen))
+    if start.certificate is None:
+        return None
+    held = {
+        one: [
+            rounded_penalty(rate * one.unit / instance.unit) for rate in penalties_in(start.certificate, one)
+        ]
+        for one in instance.constraints
+    }
+    return rows.penalties_among(held)
 
 
 def _as_line(instance: Instance) -> Instance:
