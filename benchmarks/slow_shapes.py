@@ -1,4 +1,4 @@
-"""Ordinary shapes that have been slow: a mild common speed-up on long-tailed data, and floats."""
+"""Ordinary shapes that have been slow: a mild common speed-up on long-tailed data, floats, and ties."""
 
 import numpy as np
 
@@ -37,4 +37,16 @@ def slow_shape(name: str, n: int, seed: int = 1) -> Shape:
         case "inverse_demand":
             cost = np.exp(rng.uniform(0, 12, n))
             return Shape(name, n // 10, (cost, cost * 0.9, 1 / cost))
+        case "noisy_harmonic":  # a few huge jobs, among a great many that all gain about the same
+            rng = np.random.default_rng([8, seed])
+            time = rng.permutation(1 / np.arange(1, n + 1) ** 0.9949107373351702)
+            upgraded_time = time * 0.5 * rng.uniform(0.98, 1.02, n)
+            return Shape(name, n // 10, (time, upgraded_time), {"speeds": np.array([1.88, 1.75, 1.21])})
+        case "many_machines":  # this and the next have long runs of equal demands
+            time = np.random.default_rng(7310 + seed).lognormal(1, 1.7, n)
+            return Shape(name, n // 4, (time, time / 3), {"machines": 48})
+        case "few_demands":
+            rng = np.random.default_rng(3 + seed)
+            cost = 100 * rng.random(n)
+            return Shape(name, n * 35 // 100, (cost, cost / 2, rng.integers(1, 100, n * 3 // 4)))
     raise ValueError(f"unknown shape {name!r}")

@@ -1,9 +1,9 @@
 // `Line` and `Solution` as Python sees them. The GIL is released for all but the conversion of numbers.
 #pragma once
 
+#include <nanobind/stl/array.h>
 #include <nanobind/stl/optional.h>
 #include <nanobind/stl/pair.h>
-#include <nanobind/stl/tuple.h>
 #include <nanobind/stl/vector.h>
 
 #include <string>
@@ -30,17 +30,16 @@ auto with_crew(const Team& team, Work work) {
     }
 }
 
-using AimInPython = std::tuple<nb::int_, std::optional<int64_t>, int64_t>;
-
-// The same for `work(aim, crew)`, which gives a solution, or none if it runs over its budget.
+// The same for `work(aim, crew)`, which gives a solution.
 template <class Int, class Work>
-std::optional<Solution<Int>> attempt(const AimInPython& given, const Team& team, Work work) {
-    const Aim<Int> aim{from_python<Int>(std::get<0>(given)), std::get<1>(given), std::get<2>(given)};
-    try {
-        return with_crew(team, [&](const Crew& crew) { return work(aim, crew); });
-    } catch (const OverBudget&) {
-        return std::nullopt;
-    }
+Solution<Int> aiming(const nb::int_& penalty, std::optional<int64_t> count, const Team& team, Work work) {
+    const Aim<Int> aim{from_python<Int>(penalty), count};
+    return with_crew(team, [&](const Crew& crew) { return work(aim, crew); });
+}
+
+template <class Int>
+nb::object sum_to_python(const LongSum<Int>& sum) {
+    return (to_python(sum.high) << nb::int_(32)) + nb::int_(sum.low);
 }
 
 // The array that `work(crew)` makes from a solution of the finest level.
@@ -82,6 +81,7 @@ void bind_line(nb::module_& module) {
                  for (const auto& level : line.levels()) sizes.push_back(level.suppliers());
                  return sizes;
              })
+        .def("lot", [](const L&, Index level) { return L::lot(level); })
         .def("nobody",
              [](const L& line, Index level, const Team& team) {
                  return with_crew(team, [&](const Crew& crew) { return line.nobody(level, crew); });
@@ -98,33 +98,49 @@ void bind_line(nb::module_& module) {
                  return with_crew(team, [&](const Crew& crew) { return line.begin(exact, crew); });
              })
         .def("refine",
-             [](const L& line, const S& coarse, Index level, const AimInPython& given, const Team& team) {
+             [](const L& line, const S& coarse, Index level, nb::int_ penalty, std::optional<int64_t> count,
+                const Team& team) {
                  require(level < coarse.level, "the level is not finer");
-                 return attempt<Int>(given, team, [&](const Aim<Int>& aim, const Crew& crew) {
+                 return aiming<Int>(penalty, count, team, [&](const Aim<Int>& aim, const Crew& crew) {
                      return line.refine(coarse, level, aim, crew);
                  });
              })
         .def("between",
-             [](const L& line, const S& from, const S& to, const AimInPython& given, const Team& team) {
+             [](const L& line, const S& from, const S& to, nb::int_ penalty, std::optional<int64_t> count,
+                const Team& team) {
                  require(from.level == to.level, "the solutions are of different levels");
-                 return attempt<Int>(given, team, [&](const Aim<Int>& aim, const Crew& crew) {
+                 return aiming<Int>(penalty, count, team, [&](const Aim<Int>& aim, const Crew& crew) {
                      return line.between(from, to, aim, crew);
                  });
              })
         .def("beside",
-             [](const L& line, const S& from, const AimInPython& given, const Team& team) {
-                 return attempt<Int>(given, team, [&](const Aim<Int>& aim, const Crew& crew) {
+             [](const L& line, const S& from, nb::int_ penalty, std::optional<int64_t> count,
+                const Team& team) {
+                 return aiming<Int>(penalty, count, team, [&](const Aim<Int>& aim, const Crew& crew) {
                      return line.beside(from, aim, crew);
                  });
              })
         .def("has_few_ties", &L::has_few_ties)
         .def("reach", &L::reach)
         .def("penalty", [](const L& line, const S& solution) { return to_python(line.penalty(solution)); })
+        .def("early",
+             [](const L& line, const S& guide, int64_t count, nb::int_ charge, const Team& team) {
+                 require(count >= 0, "the count is negative");
+                 const Int exact = from_python<Int>(charge);
+                 return with_crew(team,
+                                  [&](const Crew& crew) { return line.early(guide, count, exact, crew); });
+             })
         .def("total",
              [](const L& line, const S& solution, const Team& team) {
-                 const auto [high, low] =
-                     with_crew(team, [&](const Crew& crew) { return line.total(solution, crew); });
-                 return (to_python(high) << nb::int_(32)) + to_python(low);
+                 return sum_to_python(
+                     with_crew(team, [&](const Crew& crew) { return line.total(solution, crew); }));
+             })
+        .def("bound",
+             [](const L& line, const S& proof, const Team& team) {
+                 require(proof.level == 0 && !proof.potential.empty(), "it is no proof for the finest level");
+                 const auto [values, depths] =
+                     with_crew(team, [&](const Crew& crew) { return line.bound(proof, crew); });
+                 return sum_to_python(values) - sum_to_python(depths);
              })
         .def("upgraded",
              [](const L& line, const S& solution, const Team& team) {
@@ -152,12 +168,6 @@ void bind_line(nb::module_& module) {
                  };
                  return read_out<uint64_t>(solution, team,
                                            [&](const Crew& crew) { return line.per_supplier(depths, crew); });
-             })
-        .def("rough_gains",
-             [](const L& line, const S& solution, const Team& team) {
-                 const auto gain = [&](Index arc, Index) { return line.rough_gain(solution, arc); };
-                 return read_out<double>(solution, team,
-                                         [&](const Crew& crew) { return line.per_supplier(gain, crew); });
              })
         .def("values",
              [](const L& line, const S& solution, const Team& team) {

@@ -90,6 +90,13 @@ public:
             const float tie = 4.0f / float(arcs.size());
             threshold = std::min(std::max(sample[size / stride], tie), std::nextafter(1.0f, 0.0f));
         }
+        return no_firmer_than(threshold, is_added);
+    }
+
+    // The arcs of this firmness or less, and those for which `is_added` holds, if they save anything.
+    template <class IsAdded>
+    Buffer<Index> no_firmer_than(float threshold, IsAdded is_added) const {
+        const Buffer<Arc>& arcs = level_.arcs;
         return crew_.filter(length(arcs), [&](Index a) {
             return (firmness[a] <= threshold || is_added(a)) && arcs[a].low != arcs[a].high;
         });

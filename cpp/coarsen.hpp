@@ -1,5 +1,8 @@
 // Building the levels. Suppliers are ordered so that neighbours are alike (`order.hpp`); averaging neighbours
 // in pairs, and the sorted demands likewise, then gives a half-size problem with nearly the same potential.
+//
+// Each row of a coarse level has two tokens, so the demands are averaged one time less than the rows. A pair
+// can then be upgraded by half, as it can on the level below, which leaves that level much less to repair.
 #pragma once
 
 #include <span>
@@ -85,7 +88,11 @@ Level<Int> make_level(const Rows<Int>& rows, const Level<Int>& finer, const Crew
     Level<Int> level;
     const Buffer<Index> node_of = number_nodes<Int>(rows.cost, rows.upgraded_cost, level, crew);
     make_arcs<Int>(level, node_of, rows.item_penalty, [](Index i) { return i; }, crew);
-    level.set_demands(average_pairs(finer.demands, crew));
+    level.rows = length(rows.cost);
+    const bool is_first = finer.suppliers() == finer.rows;
+    level.set_demands(is_first ? crew.copy(finer.demands) : average_pairs(finer.demands, crew));
+    for (Arc& arc : level.arcs) arc.capacity *= 2;
+    level.arcs.back().capacity -= level.suppliers() % 2;  // the odd one out
     return level;
 }
 

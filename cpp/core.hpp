@@ -5,6 +5,8 @@
 // The edges between two of the core's nodes merge into one, which carries `shift` tokens more than at
 // the start on each of its pieces. Across equal demands tokens move for free, and every search would
 // flood the whole plateau; so the inside of a plateau becomes one node, and its parallel arcs one bundle.
+//
+// In the core of a sample (`sample.hpp`), flows, shifts and surpluses count lots instead of tokens.
 #pragma once
 
 #include <map>
@@ -12,6 +14,7 @@
 
 #include "level.hpp"
 #include "plateau.hpp"
+#include "sample.hpp"
 #include "scale.hpp"
 #include "sectors.hpp"
 
@@ -54,16 +57,18 @@ public:
     Buffer<Bundle> bundles;
     Buffer<Index> arcs;
     Scale scale;
+    Sample sample;
     Index first_node = 0;  // of the level
 
-    Core(const Level<Int>& level, const Solution<Int>& start, Buffer<Index> chosen, Index plateau_margin,
-         const Scale& scale, const Crew& crew)
+    Core(const Level<Int>& level, const Solution<Int>& start, Buffer<Index> chosen, const Plateaus& plateaus,
+         const Scale& scale, Sample sample, const Crew& crew)
         : arcs(std::move(chosen)),
           scale(scale),
+          sample(sample),
           level_(level),
           start_(start),
           remembered_(level.nodes() / long_edge) {
-        connect(place_nodes(plateau_margin, crew), crew);
+        connect(place_nodes(plateaus, crew), crew);
         for_each_stretch(crew, [&](Index begin, Index end) {
             // Equal shifts leave no surplus between them.
             for (Index edge = begin; edge < std::min(end, size() - 1); ++edge)
@@ -140,6 +145,17 @@ public:
         write_costs(bundle, cost);
     }
 
+    // Writes the upgrades of the core's arcs into a flow of the level.
+    void write_flow(Buffer<Index>& flow, const Crew& crew) const {
+        crew.blocks(length(bundles), [&](Index begin, Index end) {
+            for (const Bundle& bundle : std::span(bundles).subspan(begin, end - begin)) {
+                for (Index i = bundle.first; i < bundle.member; ++i) flow[arcs[i]] = capacity_of(i);
+                flow[arcs[bundle.member]] = bundle.flow;
+                for (Index i = bundle.member + 1; i <= bundle.last; ++i) flow[arcs[i]] = 0;
+            }
+        });
+    }
+
 private:
     static constexpr Index hub_links = 32;  // a quarter less work on long plateaus than with 128
     static constexpr Index long_edge = 64;  // pieces, from which a marginal cost is worth remembering
@@ -151,7 +167,9 @@ private:
     // By shift, for each long edge. No two of those begin in the same `long_edge` nodes.
     std::vector<std::map<Index, std::array<Int, batch>>> remembered_;
 
-    Index capacity_of(Index member) const { return level_.arcs[arcs[member]].capacity; }
+    Index capacity_of(Index member) const {
+        return sample.of(arcs[member], level_.arcs[arcs[member]].capacity);
+    }
     Cost upgrade_cost(Index arc) const {
         return scale.narrow(level_.penalty_of(arc, start_.penalty) -
                             gain_of(level_.arcs[arc], start_.potential));
@@ -173,7 +191,7 @@ private:
     }
 
     // Returns the core's node for each node of the level that an arc of the core touches.
-    Buffer<Index> place_nodes(Index plateau_margin, const Crew& crew) {
+    Buffer<Index> place_nodes(const Plateaus& plateaus, const Crew& crew) {
         Buffer<uint64_t> marks(level_.nodes() / 64 + 1, 0);
         for (const Index arc : arcs)
             for (const Index node : {level_.arcs[arc].low, level_.arcs[arc].high})
@@ -186,7 +204,7 @@ private:
         const Index count = length(touched);
         if (count > 0) first_node = touched[0];
 
-        const std::vector<bool> joins_next = find_plateaus(level_, start_.potential, touched, plateau_margin);
+        const std::vector<bool> joins_next = plateaus.fixed_ways(level_, start_.potential, touched);
         edges.reserve(count);
         for (Index i = 0; i < count; ++i) {
             place[touched[i]] = size();
@@ -246,7 +264,7 @@ private:
     // The arcs are sorted by cost, so the upgraded suppliers can be taken to be the first.
     void fill(Bundle& bundle, Index begin, Index end) {
         bundle.first = bundle.member = begin, bundle.last = end - 1, bundle.flow = 0;
-        for (Index i = begin; i < end; ++i) bundle.flow += start_.flow[arcs[i]];
+        for (Index i = begin; i < end; ++i) bundle.flow += sample.of(arcs[i], start_.flow[arcs[i]]);
         while (bundle.flow > capacity_of(bundle.member)) bundle.flow -= capacity_of(bundle.member++);
         bundle.capacity = capacity_of(bundle.member);
         write_costs(bundle, upgrade_cost(arcs[bundle.member]));
@@ -257,10 +275,13 @@ private:
         const Index begin = edges[edge].begin, end = edges[edge].end;
         const Int rise = start_.potential[end] - start_.potential[begin];
         if (end - begin < long_edge)
-            return scale.narrow(level_.marginal(begin, end, start_.carried, shift) - rise);
+            return scale.narrow(level_.marginal(begin, end, start_.carried, sample.middle_token(shift)) -
+                                rise);
         const Index place = (shift + 1) & (batch - 1), first = shift - place;  // the first batch is -1 to 2
         const auto [entry, is_new] = remembered_[begin / long_edge].try_emplace(first);
-        if (is_new) entry->second = level_.template marginals<batch>(begin, end, start_.carried, first);
+        if (is_new)
+            entry->second = level_.template marginals<batch>(begin, end, start_.carried,
+                                                             sample.middle_token(first), sample.lot);
         return scale.narrow(entry->second[place] - rise);
     }
 

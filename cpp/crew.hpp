@@ -63,7 +63,7 @@ public:
 
     template <class Work>
     auto sum_blocks(Index count, Work work) const {
-        decltype(work(0, 0)) sum = 0;
+        decltype(work(0, 0)) sum{};
         for (const auto& part : map_blocks(count, work)) sum += part;
         return sum;
     }

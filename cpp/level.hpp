@@ -33,6 +33,7 @@ struct Level {
     Buffer<Int> item_penalty;  // on top of the common penalty, for each arc; empty if there are none
     Buffer<Int> demands;       // falling, one for each supplier
     bool has_plateaus;         // whether some demand is repeated many times
+    Index rows;                // suppliers on the finest level, and else their averages (`coarsen.hpp`)
 
     UPMATCH_INLINE Index nodes() const { return length(position); }
     Index suppliers() const { return length(demands); }
@@ -54,18 +55,19 @@ struct Level {
         return sum;
     }
 
-    // The same for `count` shifts from `first` on, in one pass.
+    // The same for `count` shifts from `first` on and `step` apart, in one pass.
     template <size_t count>
-    std::array<Int, count> marginals(Index begin, Index end, const Buffer<Index>& carried,
-                                     Index first) const {
+    std::array<Int, count> marginals(Index begin, Index end, const Buffer<Index>& carried, Index first,
+                                     Index step) const {
         std::array<Int, count> sums{};
-        if (carried[begin] + first < 1 || carried[end - 1] + first + Index(count) - 1 > suppliers()) {
-            for (size_t i = 0; i < count; ++i) sums[i] = marginal(begin, end, carried, first + Index(i));
+        if (carried[begin] + first < 1 || carried[end - 1] + first + Index(count - 1) * step > suppliers()) {
+            for (size_t i = 0; i < count; ++i)
+                sums[i] = marginal(begin, end, carried, first + Index(i) * step);
             return sums;
         }
         for (Index node = begin; node < end; ++node) {
             const Int span = edge_length(node), *slopes = &demands[carried[node] + first - 1];
-            for (size_t i = 0; i < count; ++i) sums[i] += span * slopes[i];
+            for (size_t i = 0; i < count; ++i) sums[i] += span * slopes[i * step];
         }
         return sums;
     }
@@ -81,6 +83,12 @@ struct Level {
     Int possible_rise(Index node, const Int& rise) const {
         const Int span = edge_length(node);
         return std::clamp(rise, span * demands.back(), span * demands.front());
+    }
+
+    // The rise of a potential over an edge, brought within what so many tokens allow.
+    Int fitting_rise(Index node, Index tokens, const Int& rise) const {
+        const Int span = edge_length(node);
+        return std::clamp(rise, span * demand(tokens + 1), span * demand(tokens));
     }
 
     // The middle of the rises that so many tokens allow, which favours neither choice.
@@ -144,7 +152,7 @@ struct Solution {
     Buffer<Index> carried;  // see `Level::carried`
     int64_t count = 0;      // of upgrades
     Index needed_core = 0;  // how large a core would just have done
-    int64_t work = 0;       // nodes that the repair settled
+    int64_t work = 0;       // of the repairs; see `Search::work`
 };
 
 }  // namespace upmatch

@@ -6,6 +6,8 @@
 #include <span>
 
 #include "coarsen.hpp"
+#include "early.hpp"
+#include "long_sum.hpp"
 #include "mend.hpp"
 #include "optimise.hpp"
 #include "order.hpp"
@@ -20,7 +22,6 @@ struct Aim {
     // If given, the count that the penalty was guessed for. Where few suppliers are near a tie, the start
     // allows a better guess, and that is taken instead.
     std::optional<int64_t> count;
-    int64_t budget;  // of settled nodes, past which it throws `OverBudget`
 };
 
 template <class Int>
@@ -34,6 +35,7 @@ public:
          const Crew& crew)
         : fraction_bits_(std::min(spare_bits, most_fraction_bits)) {
         levels_.emplace_back();
+        levels_[0].rows = length(cost);
         sort_demands(demand, length(cost), crew);
         order_suppliers(cost, upgraded_cost, item_penalty, crew);
         crew.poll();
@@ -43,11 +45,13 @@ public:
                 length(values), [&](Index i) { return values[supplier_order_[i]] << fraction_bits_; }, crew);
         };
         Rows<Int> rows{averaged(cost), averaged(upgraded_cost), averaged(item_penalty)};
-        for (; levels_.back().suppliers() > coarsest; rows = coarsen(rows, crew))
+        for (; levels_.back().rows > coarsest; rows = coarsen(rows, crew))
             levels_.push_back(make_level(rows, levels_.back(), crew));
     }
 
     const std::vector<Level<Int>>& levels() const { return levels_; }
+    // How many suppliers a token of this level stands for. See `coarsen.hpp`.
+    static Index lot(Index level) { return 1 << std::max(0, level - 1); }
     Index customers() const { return length(customer_order_); }
 
     // No upgrades, at the least penalty for which this potential proves that optimal.
@@ -98,7 +102,7 @@ public:
     Solution<Int> begin(const Int& penalty, const Crew& crew) const {
         Solution<Int> solution = nobody(length(levels_) - 1, crew);
         solution.penalty = penalty << fraction_bits_;
-        optimise(levels_.back(), solution, coarsest, true, INT64_MAX, crew);
+        optimise(levels_.back(), solution, coarsest, crew);
         return solution;
     }
 
@@ -114,9 +118,10 @@ public:
                 interpolate(level, above, rescale(above, coarse, solution.penalty), coarse.carried, crew);
         }
         const int64_t growth = int64_t{1} << (coarse.level - index);
-        const bool small_core = coarse.needed_core < 4 * std::sqrt(level.suppliers());
-        const int64_t astray = small_core ? mend_towards(aim, solution, growth * coarse.count, crew) : 0;
-        optimise(level, solution, double(growth * coarse.needed_core + 2 * astray), true, aim.budget, crew);
+        const bool small_core = coarse.needed_core < 4 * std::sqrt(level.rows);
+        const int64_t astray =
+            small_core ? mend_towards(aim, solution, lot(coarse.level) / lot(index) * coarse.count, crew) : 0;
+        optimise(level, solution, double(growth * coarse.needed_core + 2 * astray), crew);
         return solution;
     }
 
@@ -131,7 +136,7 @@ public:
         Solution<Int> solution{from.level, inner_penalty,
                                blend(level, from.potential, to.potential, share, crew), crew.copy(from.flow),
                                crew.copy(from.carried)};
-        optimise(level, solution, std::max(from.needed_core, to.needed_core), false, aim.budget, crew);
+        optimise(level, solution, std::max(from.needed_core, to.needed_core), crew);
         return solution;
     }
 
@@ -143,12 +148,12 @@ public:
         solution.potential =
             has_few_ties(from) ? crew.copy(from.potential) : rescale(level, from, solution.penalty);
         const int64_t astray = has_few_ties(from) ? mend_towards(aim, solution, from.count, crew) : 0;
-        optimise(level, solution, double(from.needed_core + 2 * astray), false, aim.budget, crew);
+        optimise(level, solution, double(from.needed_core + 2 * astray), crew);
         return solution;
     }
 
     bool has_few_ties(const Solution<Int>& solution) const {
-        return solution.needed_core < std::sqrt(levels_[solution.level].suppliers());
+        return solution.needed_core < std::sqrt(levels_[solution.level].rows);
     }
 
     // By how many upgrades the penalty may move under a solution before a solve from scratch is quicker.
@@ -170,27 +175,47 @@ public:
         return (solution.potential.back() - solution.potential[node]) >> fraction_bits_;
     }
 
-    double rough_gain(const Solution<Int>& solution, Index arc) const {
-        return to_double(gain_of(levels_[0].arcs[arc], solution.potential) >> fraction_bits_);
+    // A plan for the finest level and two proofs of a bound, from a solution of any level. See `early.hpp`.
+    std::array<Solution<Int>, 3> early(const Solution<Int>& guide, int64_t count, const Int& charge,
+                                       const Crew& crew) const {
+        const Early<Int> early(levels_[0], count, charge << fraction_bits_, fraction_bits_, crew);
+        return early.from(levels_.at(guide.level), guide, lot(guide.level));
     }
 
-    // The total, without penalties, as high * 2^32 + low: it may not fit into one `Int`.
-    std::pair<Int, Int> total(const Solution<Int>& solution, const Crew& crew) const {
+    // The total, without penalties.
+    LongSum<Int> total(const Solution<Int>& solution, const Crew& crew) const {
         const Level<Int>& level = levels_.at(solution.level);
-        const auto part_of = [&](Index begin, Index end) {
-            Int high = 0;
-            int64_t low = 0;
+        return crew.sum_blocks(level.suppliers(), [&](Index begin, Index end) {
+            LongSum<Int> sum;
             for_each_token(solution, begin, end, [&](Index rank, Index node) {
-                const Int term = (level.position[node] * level.demands[rank]) >> fraction_bits_;
-                high += term >> 32;
-                low += uint32_t(uint64_t(term));
+                sum.add((level.position[node] * level.demands[rank]) >> fraction_bits_);
             });
-            return std::pair(high, Int(low));
+            return sum;
+        });
+    }
+
+    // No total with its penalties is below the first of these sums less the second. The first is that of the
+    // certificate's `values`, and the second that of the suppliers' depths, at the choice that suits each
+    // best.
+    std::pair<LongSum<Int>, LongSum<Int>> bound(const Solution<Int>& proof, const Crew& crew) const {
+        const Level<Int>& level = levels_[0];
+        const auto sum_values = [&](Index begin, Index end) {
+            LongSum<Int> sum;
+            for_each_token(proof, begin, end,
+                           [&](Index rank, Index node) { sum.add(value(proof, rank, node)); });
+            return sum;
         };
-        std::pair<Int, Int> sum(0, 0);
-        for (const auto& [high, low] : crew.map_blocks(level.suppliers(), part_of))
-            sum.first += high, sum.second += low;
-        return sum;
+        const auto sum_depths = [&](Index begin, Index end) {
+            LongSum<Int> sum;
+            const Int paid = penalty(proof);
+            for (Index a = begin; a < end; ++a) {
+                level.prefetch_ends(a, proof.potential);
+                const Arc& arc = level.arcs[a];
+                sum.add(std::max(depth(proof, arc.high), depth(proof, arc.low) - paid), arc.capacity);
+            }
+            return sum;
+        };
+        return {crew.sum_blocks(customers(), sum_values), crew.sum_blocks(length(level.arcs), sum_depths)};
     }
 
     // Calls `visit(place in their order, arc index, place among its equals)` for each supplier.
@@ -240,12 +265,10 @@ public:
 
     // The certificate's value for each customer, under the potential that ends at zero.
     Buffer<Int> values(const Solution<Int>& solution, const Crew& crew) const {
-        const Level<Int>& level = levels_[0];
         Buffer<Int> values(customers());
         crew.blocks(customers(), [&](Index begin, Index end) {
             for_each_token(solution, begin, end, [&](Index rank, Index node) {
-                values[customer_order_[rank]] =
-                    (level.position[node] >> fraction_bits_) * level.demands[rank] + depth(solution, node);
+                values[customer_order_[rank]] = value(solution, rank, node);
             });
         });
         return values;
@@ -271,6 +294,12 @@ private:
         // An odd penalty has a single optimal count.
         if (aim.count) guess.penalty = ((penalty(guess) >> 1 << 1) + Int(1)) << fraction_bits_;
         return astray;
+    }
+
+    // The certificate's value for the customer of this rank, whose token lies at this node.
+    Int value(const Solution<Int>& solution, Index rank, Index node) const {
+        const Level<Int>& level = levels_[0];
+        return (level.position[node] >> fraction_bits_) * level.demands[rank] + depth(solution, node);
     }
 
     // Calls `visit(rank, node)` for the tokens of some ranks, counted from the left.

@@ -7,6 +7,8 @@
 //
 // A search through a hub, a node of many links, pays for all of them. So tokens stop at the first hub
 // that they meet, and leave it together: one search from there serves many ends.
+//
+// A repair is flooded if thousands of tokens each need a long search. It then stops; see `bulk.hpp`.
 #pragma once
 
 #include <algorithm>
@@ -15,16 +17,31 @@
 
 namespace upmatch {
 
-// The numbers here gave the fewest settled nodes on the slow shapes of the benchmarks. None is sensitive.
+constexpr int64_t endless_patience = INT64_MAX;
+
+struct RepairOutcome {
+    int64_t work;      // see `Search::work`
+    int64_t stranded;  // about how many tokens were still to be moved if it was flooded, and else 0
+};
+
+// The numbers here gave the least time on the slow shapes of the benchmarks. None is sensitive.
 template <class Graph>
 class Repair {
 public:
-    // `has_angles` says that `measure_angles` has been called.
-    Repair(Graph& core, bool has_angles, int64_t budget, const Crew& crew)
-        : core_(core), has_angles_(has_angles), budget_(budget), crew_(crew), put_off_(core.size(), 0) {}
+    // `start` is the solution that the core was made from.
+    template <class Start>
+    Repair(Graph& core, const Start& start, const Crew& crew)
+        : core_(core),
+          has_angles_(core.size() >= Index(2 * least_sector) && start.penalty > 0),
+          crew_(crew),
+          put_off_(core.size(), 0) {
+        if (has_angles_) measure_angles(core, start, crew);
+    }
 
-    // Returns how many nodes it has settled.
-    int64_t run() {
+    // It is flooded, and stops, if many tokens are still waiting once its work has passed `patience`, or
+    // clearly will.
+    RepairOutcome run(int64_t patience) {
+        patience_ = patience;
         for (const bool hubs : {false, true}) {
             const auto waits = [&](Index node) {
                 return core_.nodes[node].surplus != 0 && core_.is_hub(node) == hubs;
@@ -32,21 +49,27 @@ public:
             waiting_ = crew_.filter(core_.size(), waits);
             if (has_angles_) reorder<int64_t>(waiting_, [&](Index node) { return angle(node); }, crew_);
             for (size_t reach = first_reach; !waiting_.empty(); reach *= 4) {
+                if (!hubs && foresees_flood(reach)) return {work_, tokens_waiting()};
                 search_singly(reach);
                 if (is_dear(reach)) search_together(reach);
+                if (work_ <= patience_) continue;
+                if (const int64_t tokens = tokens_astray(); tokens >= many_tokens) return {work_, tokens};
+                patience_ = endless_patience;
             }
         }
-        return work_;
+        return {work_, 0};
     }
 
 private:
     static constexpr size_t first_reach = 32;
-    static constexpr size_t least_long_reach = 2048, reaches_in_core = 100;
-    static constexpr size_t least_sector = 8192, reaches_in_sector = 8;  // in nodes
+    static constexpr size_t least_long_reach = 8192, reaches_in_core = 100;
+    // In nodes. A search runs far along its rings, so it would leave a sector of only a few reaches.
+    static constexpr size_t least_sector = 8192, reaches_in_sector = 128, reaches_in_two_sectors = 32;
+    static constexpr int64_t many_tokens = 64;  // from which moving them in bulk can pay
 
     Graph& core_;
     bool has_angles_;
-    int64_t budget_, work_ = 0;
+    int64_t patience_ = 0, work_ = 0;
     const Crew& crew_;
     Buffer<Index> waiting_;    // the nodes that still have a sign, by angle
     Buffer<uint8_t> put_off_;  // the last pass in which a search gave up near each node
@@ -54,15 +77,33 @@ private:
 
     Angle angle(Index node) const { return core_.nodes[node].span.first; }
 
+    // Each token is the surplus of one node, and the deficit of another.
+    int64_t tokens_waiting() const {
+        int64_t sum = 0;
+        for (const Index node : waiting_) sum += std::abs(core_.nodes[node].surplus);
+        return sum / 2;
+    }
+
+    // The same with those that are at hubs.
+    int64_t tokens_astray() const {
+        int64_t sum = 0;
+        for (const auto& node : core_.nodes) sum += std::max(0, node.surplus);
+        return sum;
+    }
+
+    // Whether so many tokens have outlasted the shorter searches that one of this reach for each is too dear.
+    bool foresees_flood(size_t reach) const {
+        if (reach < 16 * first_reach) return false;
+        const int64_t tokens = tokens_waiting();
+        const auto each = int64_t(std::min(reach, size_t(core_.size())));
+        return tokens >= many_tokens && double(tokens) * double(each) > 0.7 * double(patience_);
+    }
+
     // Whether the next single searches would be long, or settle every node several times between them.
     bool is_dear(size_t reach) const {
         const auto size = size_t(core_.size());
         return reach >= least_long_reach &&
                (reach * reaches_in_core >= size || 2 * reach * waiting_.size() >= size);
-    }
-
-    void spend(int64_t work) {
-        if ((work_ += work) > budget_) throw OverBudget();
     }
 
     void drop_served() {
@@ -73,7 +114,8 @@ private:
     void search_singly(size_t reach) {
         ++pass_;
         const Index count = length(waiting_);
-        const auto fitting = Index(core_.size() / std::max(least_sector, reaches_in_sector * reach));
+        auto fitting = Index(core_.size() / std::max(least_sector, reaches_in_sector * reach));
+        if (size_t(core_.size()) >= reaches_in_two_sectors * reach) fitting = std::max(fitting, 2);
         const Index sectors = has_angles_ ? std::min({fitting, count / 4, 256}) : 0;
         Buffer<Index> rest;
         if (sectors < 2) {
@@ -87,22 +129,23 @@ private:
             std::vector<int64_t> work(sectors);
             crew_.each(sectors, [&](Index s) {
                 roots[s].assign(waiting_.begin() + first(s), waiting_.begin() + first(s + 1));
-                work[s] = drain_all(roots[s], Sector{Angle(border(s)), border(s + 1) - border(s)}, reach);
+                work[s] = drain_all(roots[s], Sector{Angle(border(s)), border(s + 1) - border(s)}, reach,
+                                    (patience_ - work_) / sectors);
                 if (s % 16 == 0) crew_.poll();
             });
             for (const auto& fenced : roots) rest.insert(rest.end(), fenced.begin(), fenced.end());
-            for (const int64_t part : work) spend(part);
+            for (const int64_t part : work) work_ += part;
         }
-        spend(drain_all(rest, Sector(), reach));
+        work_ += drain_all(rest, Sector(), reach, patience_ - work_);
         drop_served();
     }
 
-    // Leaves the roots for which the sector's border was in the way, and returns the work.
-    int64_t drain_all(Buffer<Index>& roots, Sector sector, size_t reach) {
+    // Leaves the roots for which the sector's border or the allowed work was in the way. Returns the work.
+    int64_t drain_all(Buffer<Index>& roots, Sector sector, size_t reach, int64_t allowed) {
         if (pass_ > 1) shuffle(roots);
-        Search<Graph> search(core_, sector, budget_ - work_, crew_);
+        Search<Graph> search(core_, sector, crew_);
         std::erase_if(roots, [&](Index root) {
-            return sector.holds(core_.nodes[root].span) && drain(search, root, reach);
+            return sector.holds(core_.nodes[root].span) && drain(search, root, reach, allowed);
         });
         return search.work;
     }
@@ -116,11 +159,12 @@ private:
         }
     }
 
-    // Serves a root as far as the reach allows. Returns false if the sector's border was in the way.
-    bool drain(Search<Graph>& search, Index root, size_t reach) {
+    // Serves a root as far as the reach allows. Returns false if something else was in the way.
+    bool drain(Search<Graph>& search, Index root, size_t reach, int64_t allowed) {
         if (put_off_[root] == pass_) return true;
         const bool is_hub = core_.is_hub(root);
         for (size_t ends = 1; core_.nodes[root].surplus != 0;) {
+            if (search.work > allowed) return false;
             const size_t served = search.run({&root, 1}, {reach, ends, !is_hub});
             if (is_hub) ends = 2 * served;
             if (served > 0) continue;
@@ -136,8 +180,8 @@ private:
     // would.
     void search_together(size_t reach) {
         constexpr size_t least_roots = 3, reaches_for_an_end = 32;
-        Search<Graph> search(core_, Sector(), budget_ - work_, crew_);
-        for (int way = 1;; way = -way) {
+        Search<Graph> search(core_, Sector(), crew_);
+        for (int way = 1; work_ + search.work <= patience_; way = -way) {
             Buffer<Index> roots = waiting_;
             std::erase_if(roots, [&](Index node) { return way * core_.nodes[node].surplus < 0; });
             if (roots.size() < least_roots) break;
@@ -145,7 +189,7 @@ private:
             drop_served();
             if (served * reaches_for_an_end * reach < search.settled().size()) break;
         }
-        spend(search.work);
+        work_ += search.work;
     }
 };
 

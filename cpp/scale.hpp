@@ -33,14 +33,15 @@ struct NarrowScale {
     static constexpr int penalty_bits = 56, checked_bits = 58, cost_bits = 60;
 
     int dropped;  // binary places, which are rounded down
-    Int most;
+    Int most, least;
 
     explicit NarrowScale(const Int& penalty)
         : dropped(std::max(0, bit_length(penalty) - penalty_bits)),
-          most(Int(1) << std::min(cost_bits + dropped, 64 * limbs_in<Int> - 3)) {}
+          most(Int(1) << std::min(cost_bits + dropped, 64 * limbs_in<Int> - 3)),
+          least(-most) {}
 
-    Cost narrow(const Int& value) const {
-        return Cost(uint64_t((std::clamp(value, -most, most) + most) >> dropped) - uint64_t(most >> dropped));
+    UPMATCH_INLINE Cost narrow(const Int& value) const {
+        return Cost(bits_from(std::clamp(value, least, most), dropped));
     }
     Int widen(Cost cost) const { return cost < 0 ? -(Int(-cost) << dropped) : Int(cost) << dropped; }
     static void check(Cost value) {

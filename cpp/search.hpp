@@ -12,9 +12,6 @@
 
 namespace upmatch {
 
-// Thrown when a repair has settled more nodes than it was allowed.
-struct OverBudget {};
-
 struct SearchLimits {
     size_t reach;        // nodes to settle, for each end
     size_t ends;         // how many to look for
@@ -24,11 +21,11 @@ struct SearchLimits {
 template <class Graph>
 class Search {
 public:
-    int64_t work = 0;     // settled nodes
+    // The settled nodes. Reading `small_steps` links or pieces of an edge counts as one more.
+    int64_t work = 0;
     bool fenced = false;  // whether the last search ran into the border of the sector
 
-    Search(Graph& core, Sector sector, int64_t budget, const Crew& crew)
-        : core_(core), sector_(sector), budget_(budget), crew_(crew) {}
+    Search(Graph& core, Sector sector, const Crew& crew) : core_(core), sector_(sector), crew_(crew) {}
 
     // What the last search settled, nearest first.
     std::span<const Index> settled() const { return {settled_.data(), count_}; }
@@ -42,13 +39,20 @@ private:
     using Cost = typename Graph::Cost;
     using Node = typename Graph::Node;
 
+    // How far a run of Dijkstra has come. It lives on the stack, so that it can stay in registers.
+    struct Front {
+        Cost distance = 0;
+        size_t settled = 0;
+        int64_t links_read = 0;
+    };
+
     static constexpr int64_t work_between_polls = 1 << 18;
+    static constexpr int64_t small_steps = 16;
     // How a search came to a node, if not by the link of this index.
     static constexpr Index from_left = -1, from_right = -2, root = -3, blocked = -4;
 
     Graph& core_;
     Sector sector_;
-    int64_t budget_;
     const Crew& crew_;
     Buffer<Index> settled_, ends_, path_;
     size_t count_ = 0;  // of settled nodes
@@ -56,22 +60,20 @@ private:
 
     template <int way>
     size_t run(std::span<const Index> roots, const SearchLimits& limits) {
+        const int64_t before = work;
         const Cost radius = explore<way>(roots, limits);
         Node* const nodes = core_.nodes.data();
         for (const Index index : settled()) {
             Node& node = nodes[index];
-            if (!ends_.empty())
-                node.potential =
-                    wrapping_add(node.potential, way > 0 ? radius - node.distance : node.distance - radius);
+            const Cost shift = way > 0 ? radius - node.distance : node.distance - radius;
+            if (!ends_.empty()) node.potential = wrapping_add(node.potential, shift);
             core_.scale.check(node.potential);
             node.distance = largest<Cost>();
         }
-        for (const auto& entry : heap_.entries()) nodes[entry.node].distance = largest<Cost>();
+        heap_.for_each([&](const auto& entry) { nodes[entry.node].distance = largest<Cost>(); });
         size_t served = 0;
         for (const Index end : ends_) served += serve<way>(end);
 
-        const int64_t before = std::exchange(work, work + int64_t(count_));
-        if (work > budget_) throw OverBudget();
         if (work / work_between_polls > before / work_between_polls) crew_.poll();
         return served;
     }
@@ -80,64 +82,77 @@ private:
     template <int way>
     Cost explore(std::span<const Index> roots, const SearchLimits& limits) {
         Node* const nodes = core_.nodes.data();
-        const auto* const links = core_.links.data();
-        const Index last = core_.size() - 1;
         ends_.clear();
         heap_.clear();
         fenced = false;
-        if (settled_.size() <= roots.size()) settled_.resize(roots.size() + 256);
-        std::copy(roots.begin(), roots.end(), settled_.begin());
-        size_t count = roots.size();
-        const auto settle = [&](Index index) UPMATCH_INLINE_LAMBDA {
-            if (count == settled_.size()) settled_.resize(2 * count);
-            settled_[count++] = index;
-        };
+        Front front;
         int64_t unplaced = 0;
         for (const Index index : roots) {
             nodes[index].distance = 0, nodes[index].via = root;
+            settle(index, front);
             unplaced += way * nodes[index].surplus;
         }
-        Cost distance = 0;
         for (size_t next = 0, reach = limits.reach; next < reach; ++next) {
             // The heap never runs dry: the line reaches every node, and all surpluses add up to zero.
-            while (next == count) {
-                const auto nearest = heap_.pop();
-                if (nearest.distance != nodes[nearest.node].distance) continue;
-                core_.scale.check(distance = nearest.distance);
-                settle(nearest.node);
-            }
+            while (next == front.settled) settle_nearest(front);
+            core_.scale.check(front.distance);
             const Index index = settled_[next];
             const Node& here = nodes[index];
-            const Index links_begin = here.first_link, links_end = nodes[index + 1].first_link;
             if (way * here.surplus < 0 || (limits.stops_at_hubs && core_.is_hub(index))) {
                 ends_.push_back(index);
                 if (ends_.size() == limits.ends || (unplaced += way * here.surplus) <= 0) break;
                 reach += limits.reach;
             }
             if (fenced = !sector_.holds(here.span); fenced) break;
-            prefetch_around(&here), prefetch_around(links + links_begin);
-
-            const Cost potential = here.potential;
-            const auto relax = [&](Index to, const Cost& cost, Index via) UPMATCH_INLINE_LAMBDA {
-                Node& there = nodes[to];
-                const Cost rise = way > 0 ? wrapping_subtract(there.potential, potential)
-                                          : wrapping_subtract(potential, there.potential);
-                const Cost found = distance + (cost + rise);
-                if (found >= there.distance) return;
-                there.distance = found, there.via = via;
-                if (found == distance) return settle(to);  // most moves are free, and need no heap
-                heap_.push({found, to});
-            };
-            if (index < last) relax(index + 1, way > 0 ? -here.least : here.most, from_left);
-            if (index > 0)
-                relax(index - 1, way > 0 ? nodes[index - 1].most : -nodes[index - 1].least, from_right);
-            for (Index out = links_begin; out < links_end; ++out) {
-                const Cost& cost = way > 0 ? links[out].there : links[out].back;
-                if (cost != largest<Cost>()) relax(links[out].to, cost, out);
-            }
+            expand<way>(index, front);
         }
-        count_ = count;
-        return distance;
+        count_ = front.settled;
+        work += int64_t(count_) + front.links_read / small_steps;
+        return front.distance;
+    }
+
+    UPMATCH_INLINE void settle(Index index, Front& front) {
+        if (front.settled == settled_.size()) settled_.resize(2 * front.settled + 256);
+        settled_[front.settled++] = index;
+    }
+
+    // Takes an entry from the heap, and settles its node unless a shorter way has been found since.
+    UPMATCH_INLINE void settle_nearest(Front& front) {
+        const Node* const nodes = core_.nodes.data();
+        const auto nearest = heap_.pop([&](Index soon) { prefetch(uintptr_t(nodes + soon)); });
+        if (nearest.distance != nodes[nearest.node].distance) return;
+        front.distance = nearest.distance;
+        settle(nearest.node, front);
+    }
+
+    // Tries every move from a settled node.
+    template <int way>
+    UPMATCH_INLINE void expand(Index index, Front& front) {
+        Node* const nodes = core_.nodes.data();
+        const auto* const links = core_.links.data();
+        const Node& here = nodes[index];
+        const Index links_begin = here.first_link, links_end = nodes[index + 1].first_link;
+        prefetch_around(&here), prefetch_around(links + links_begin);
+        front.links_read += links_end - links_begin;
+
+        const Cost potential = here.potential;
+        const auto relax = [&](Index to, const Cost& cost, Index via) UPMATCH_INLINE_LAMBDA {
+            Node& there = nodes[to];
+            const Cost rise = way > 0 ? wrapping_subtract(there.potential, potential)
+                                      : wrapping_subtract(potential, there.potential);
+            const Cost found = front.distance + (cost + rise);
+            if (found >= there.distance) return;
+            there.distance = found, there.via = via;
+            if (found == front.distance) return settle(to, front);  // most moves are free, and need no heap
+            heap_.push({found, to});
+        };
+        if (index + 1 < core_.size()) relax(index + 1, way > 0 ? -here.least : here.most, from_left);
+        if (index > 0)
+            relax(index - 1, way > 0 ? nodes[index - 1].most : -nodes[index - 1].least, from_right);
+        for (Index out = links_begin; out < links_end; ++out) {
+            const Cost& cost = way > 0 ? links[out].there : links[out].back;
+            if (cost != largest<Cost>()) relax(links[out].to, cost, out);
+        }
     }
 
     // A search follows some ninety rings at once, which is more than the processor can foresee.
@@ -204,8 +219,11 @@ private:
         if (tokens > 1)
             for_each_move([&](Index edge, Index sign) { tokens = core_.room_on_edge(edge, sign * tokens); },
                           [&](Index link) { tokens = std::min(tokens, core_.room_on_link(link, way)); });
-        for_each_move([&](Index edge, Index sign) { core_.cross_edge(edge, sign * tokens); },
-                      [&](Index link) { core_.cross_link(link, way * tokens); });
+        const auto cross_edge = [&](Index edge, Index sign) {
+            core_.cross_edge(edge, sign * tokens);
+            work += (core_.edges[edge].end - core_.edges[edge].begin) / small_steps;
+        };
+        for_each_move(cross_edge, [&](Index link) { core_.cross_link(link, way * tokens); });
         return tokens;
     }
 };

@@ -1,96 +1,125 @@
-// From a repaired core back to the whole level: a flow on every arc, and a potential on every node.
+// From a repaired core back to the whole level: a potential on every node.
 #pragma once
-
-#include <atomic>
 
 #include "core.hpp"
 #include "start.hpp"
 
 namespace upmatch {
 
-template <class Int, class Scale>
-void write_flow(const Level<Int>& level, const Core<Int, Scale>& core, Buffer<Index>& flow,
-                const Crew& crew) {
-    crew.blocks(length(core.bundles), [&](Index begin, Index end) {
-        for (const auto& bundle : std::span(core.bundles).subspan(begin, end - begin)) {
-            for (Index i = bundle.first; i <= bundle.last; ++i) {
-                const Index arc = core.arcs[i];
-                flow[arc] = i < bundle.member    ? level.arcs[arc].capacity
-                            : i == bundle.member ? bundle.flow
-                                                 : 0;
-            }
-        }
-    });
-}
+// How the rise over one of the core's edges is shared among the level's edges inside it.
+enum class Sharing {
+    evenly,     // in proportion to their room, which smooths a rough start
+    as_before,  // as in a start that was all but optimal
+};
 
-// Fills in the potential after `begin` and before `end`. Each edge gets its least rise, and its share of
-// `slack` out of the `room` that they have above that. The shares are rounded so that they add up exactly.
-template <class Int>
-void spread_rise(const Level<Int>& level, Solution<Int>& solution, Index begin, Index end, Int slack,
-                 Int room) {
-    const double share = room > 0 ? to_double(slack) / to_double(room) : 0;
-    Int potential = solution.potential[begin];
-    for (Index node = begin; node + 1 < end; ++node) {
-        const Int span = level.edge_length(node), &slope = level.demand(solution.carried[node] + 1);
-        const Int own_room = span * (level.demand(solution.carried[node]) - slope);
-        room -= own_room;
-        const Int fair = slack - from_double<Int>(share * to_double(room));
-        const Int extra = std::clamp(fair, std::max<Int>(0, slack - room), std::min(own_room, slack));
-        slack -= extra;
-        solution.potential[node + 1] = potential += span * slope + extra;
+template <class Int, class Scale>
+class Spread {
+public:
+    // `start` is what the core was made from.
+    Spread(const Level<Int>& level, const Core<Int, Scale>& core, const Solution<Int>& start, Sharing sharing,
+           const Crew& crew)
+        : level_(level),
+          core_(core),
+          start_(start),
+          sharing_(sharing),
+          crew_(crew),
+          potential_(level.nodes()) {}
+
+    Buffer<Int> potential() && {
+        potential_[0] = 0;
+        fill_outside(0, core_.first_node);
+        const Int offset = potential_[core_.first_node] - start_.potential[core_.first_node];
+        core_.for_each_stretch(crew_, [&](Index begin, Index end) {
+            for (Index node = begin; node < end; ++node) {
+                lift(node, offset + core_.scale.widen(core_.rise(0, node)));
+                if (node + 1 < core_.size()) fill_edge(node);
+            }
+        });
+        fill_outside(core_.size() ? core_.edges.back().begin : 0, level_.nodes() - 1);
+        return std::move(potential_);
     }
-}
 
-// Fills in the potential for the written flow. Returns whether the plateaus held: their slopes must still fit
-// the tokens that they now carry.
-template <class Int, class Scale>
-bool spread(const Level<Int>& level, const Core<Int, Scale>& core, const Buffer<Int>& start,
-            Solution<Int>& solution, const Crew& crew) {
-    Buffer<Int>& potential = solution.potential;
-    const auto rise_for = [&](Index node, Index shift) {
-        return level.marginal(node, node + 1, solution.carried, shift);
-    };
-    const auto middle = [&](Index node) { return level.middle_rise(node, solution.carried[node]); };
-    const auto spread_outside = [&](Index begin, Index end) {
-        crew.running_sums(potential, begin, end, [&](Index) { return middle; });
-    };
+private:
+    const Level<Int>& level_;
+    const Core<Int, Scale>& core_;
+    const Solution<Int>& start_;
+    Sharing sharing_;
+    const Crew& crew_;
+    Buffer<Int> potential_;
 
-    potential[0] = 0;
-    spread_outside(0, core.first_node);
-    const Int offset = potential[core.first_node] - start[core.first_node];
-    std::atomic<bool> held = true;
-    core.for_each_stretch(crew, [&](Index begin, Index end) {
-        for (Index index = begin; index < end; ++index) {
-            const auto& edge = core.edges[index];
-            const Int lift = offset + core.scale.widen(core.rise(0, index));
-            for (Index node = index ? core.edges[index - 1].end : core.first_node; node < edge.begin;
-                 ++node) {
-                const Int rise = start[node + 1] - start[node];
-                if (rise < rise_for(node, 1) || rise > rise_for(node, 0)) held = false;
-                potential[node] = start[node] + lift;
-            }
-            potential[edge.begin] = start[edge.begin] + lift;
-            if (index + 1 == core.size()) break;
-            if (edge.end - edge.begin == 1) continue;
-            Int least = core.nodes[index].least, most = core.nodes[index].most;
-            if constexpr (Scale::is_narrow) {
-                const Int before = start[edge.end] - start[edge.begin];
-                least = level.marginal(edge.begin, edge.end, solution.carried, 1) - before;
-                most = level.marginal(edge.begin, edge.end, solution.carried, 0) - before;
-            }
-            const Int rise = std::clamp<Int>(core.scale.widen(core.rise(index, index + 1)), least, most);
-            spread_rise(level, solution, edge.begin, edge.end, rise - least, most - least);
-        }
-    });
-    spread_outside(core.size() ? core.edges.back().begin : 0, level.nodes() - 1);
-    if (core.scale.dropped > 0) {
-        // Rounding must not tilt a plateau, or make any slope impossible.
-        const auto fitting = [&](Index node) {
-            return std::clamp(potential[node + 1] - potential[node], rise_for(node, 1), rise_for(node, 0));
+    Int rise_before(Index begin, Index end) const { return start_.potential[end] - start_.potential[begin]; }
+
+    // Before the core's first node and after its last, no token has moved.
+    void fill_outside(Index begin, Index end) {
+        const auto rise = [&](Index node) {
+            if (sharing_ == Sharing::as_before) return rise_before(node, node + 1);
+            return level_.middle_rise(node, start_.carried[node]);
         };
-        potential = potential_of(level, [&](Index) { return fitting; }, crew);
+        crew_.running_sums(potential_, begin, end, [&](Index) { return rise; });
     }
-    return held;
+
+    // Moves the level's nodes that make up one of the core's: one node, or the inside of a plateau.
+    void lift(Index index, const Int& change) {
+        const Index first = index ? core_.edges[index - 1].end : core_.first_node;
+        for (Index node = first; node <= core_.edges[index].begin; ++node)
+            potential_[node] = start_.potential[node] + change;
+    }
+
+    // Each piece of the edge gets its least rise, and a share of the `slack` out of the `room` that they have
+    // above that. The shares are rounded so that they add up exactly.
+    void fill_edge(Index index) {
+        const auto [begin, end, shift] = core_.edges[index];
+        if (end - begin == 1) return;
+        const Index flat = core_.sample.middle_token(shift + 1);
+        const Index steep = core_.sample.middle_token(shift);
+        Int least = core_.nodes[index].least;
+        Int most = core_.nodes[index].most;
+        if constexpr (Scale::is_narrow) {
+            least = level_.marginal(begin, end, start_.carried, flat) - rise_before(begin, end);
+            most = level_.marginal(begin, end, start_.carried, steep) - rise_before(begin, end);
+        }
+        Int slack = std::clamp<Int>(core_.scale.widen(core_.rise(index, index + 1)), least, most) - least;
+        Int room = most - least;
+        const double share = room > 0 ? to_double(slack) / to_double(room) : 0;
+
+        Int potential = potential_[begin];
+        for (Index node = begin; node + 1 < end; ++node) {
+            const Int span = level_.edge_length(node);
+            const Int& slope = level_.demand(start_.carried[node] + flat);
+            const Int own_least = span * slope;
+            const Int own_room = span * (level_.demand(start_.carried[node] + steep) - slope);
+            room -= own_room;
+            const Int fair = sharing_ == Sharing::evenly ? slack - from_double<Int>(share * to_double(room))
+                                                         : rise_before(node, node + 1) - own_least;
+            const Int extra = std::clamp(fair, std::max<Int>(0, slack - room), std::min(own_room, slack));
+            slack -= extra;
+            potential_[node + 1] = potential += own_least + extra;
+        }
+    }
+};
+
+// The rise over an edge, brought within what its tokens allow.
+template <class Int>
+Int fitting_rise(const Level<Int>& level, const Solution<Int>& solution, Index node) {
+    return level.fitting_rise(node, solution.carried[node],
+                              solution.potential[node + 1] - solution.potential[node]);
+}
+
+// The edges inside the core's plateaus whose slopes do not fit the tokens that they now carry.
+template <class Int, class Scale>
+Buffer<Index> broken_plateaus(const Level<Int>& level, const Core<Int, Scale>& core,
+                              const Solution<Int>& solution) {
+    Buffer<Index> broken;
+    if (!level.has_plateaus) return broken;
+    const auto is_broken = [&](Index node) {
+        return fitting_rise(level, solution, node) != solution.potential[node + 1] - solution.potential[node];
+    };
+    for (Index index = 0; index < core.size(); ++index) {
+        const Index first = index ? core.edges[index - 1].end : core.first_node;
+        for (Index node = first; node < core.edges[index].begin; ++node)
+            if (is_broken(node)) broken.push_back(node);
+    }
+    return broken;
 }
 
 }  // namespace upmatch

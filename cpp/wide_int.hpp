@@ -154,6 +154,15 @@ int bit_length(const Int& value) {
     return 64 * top + int(std::bit_width(limbs[top]));
 }
 
+// The 64 bits from the place `first` on, which is within the value. Past its end the sign goes on.
+template <class Int>
+UPMATCH_INLINE uint64_t bits_from(const Int& value, int first) {
+    const auto limbs = limbs_of(value);
+    const int limb = first / 64, place = first % 64;
+    const uint64_t above = limb + 1 < limbs_in<Int> ? limbs[limb + 1] : uint64_t(int64_t(limbs.back()) >> 63);
+    return limbs[limb] >> place | above << 1 << (63 - place);
+}
+
 // Doubles only ever steer a guess, so these two need not round correctly.
 template <class Int>
 UPMATCH_INLINE double to_double(const Int& value) {

@@ -46,10 +46,11 @@ def test_a_run_cut_short_on_numbers_past_the_floats(charge):
     assert len(plan.upgraded) == (0 if charge == 10**3000 else 61)
 
 
-def test_no_time_at_all_still_gives_most_of_the_saving(large):
-    plan, best, none = um.solve(large, 10_000, time_limit=0), um.solve(large, 10_000), um.total_of(large, [])
+def test_no_time_at_all_still_gives_a_close_plan(large):
+    plan, best = um.solve(large, 10_000, time_limit=0), um.solve(large, 10_000)
     assert plan.status == "feasible"
-    assert plan.bound < best.total < plan.total < (none + best.total) / 2
+    assert plan.bound < best.total < plan.total
+    assert plan.gap < 0.005
     assert f"bound={plan.bound}" in repr(plan)
 
 
@@ -93,7 +94,7 @@ def test_another_thread_runs_while_the_kernel_does(large):
         go.release()
         for _ in range(200):
             if not ran:
-                line.kernel.refine(coarse, 0, (10**14 + 1, None, 10**9), line.unchecked)
+                line.kernel.refine(coarse, 0, 10**14 + 1, None, line.unchecked)
         ran_meanwhile = bool(ran)
     finally:
         sys.setswitchinterval(interval)

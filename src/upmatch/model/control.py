@@ -80,9 +80,14 @@ class Control:
             )
             self.progress(Progress(stage, time.monotonic() - self.started, done, *shown))
 
+    @property
+    def wants_report(self) -> bool:
+        """Whether `report_now_and_then` would reach the callback now, on this thread."""
+        is_due = time.monotonic() - self._reported >= _SECONDS_BETWEEN_REPORTS
+        return self.progress is not None and is_due and threading.get_ident() == self._thread
+
     def report_now_and_then(self, stage: str, **figures: Any) -> None:
         """For inner loops on any thread. The callback only ever runs on the caller's."""
-        now = time.monotonic()
-        if threading.get_ident() == self._thread and now - self._reported >= _SECONDS_BETWEEN_REPORTS:
-            self._reported = now
+        if self.wants_report:
+            self._reported = time.monotonic()
             self.report(stage, **figures)

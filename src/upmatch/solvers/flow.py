@@ -3,12 +3,13 @@
 Charge a penalty for each upgrade instead of limiting their number, and search for the penalty at which
 k is an optimal count. Where the count jumps past k, both sides of the jump are optimal at one penalty,
 and redistributing their suppliers gives exactly k. The potential at that penalty is the certificate.
+A search that is stopped early gives a close plan and a proved bound from its coarser levels.
 
 Source: Armbruster, Rohwedder, Weltge, Wiese and Zhang, arXiv:2504.07663, for the convexity and the
 redistribution. The flow itself is described in `cpp/level.hpp`.
 """
 
-from collections.abc import Callable
+import contextlib
 from dataclasses import replace
 from fractions import Fraction
 
@@ -18,14 +19,14 @@ from upmatch.model.answer import Answer, count_certificate
 from upmatch.model.column import Column
 from upmatch.model.control import Control, StopError
 from upmatch.model.instance import Instance
-from upmatch.model.integers import Mask, bits, narrowest, nearest_float
-from upmatch.model.limbs import longest, nearest_floats
+from upmatch.model.integers import Mask, bits, narrowest
 from upmatch.model.plans import Certificate, no_indices
+from upmatch.solvers import next_upgrade
 from upmatch.solvers.line.network import Line, Point
 from upmatch.solvers.line.penalty_search import PenaltySearch
+from upmatch.solvers.line.watch import Watch
 
 _WORTH_A_SECOND_RUN = 64  # bits gained
-_FLOAT_BITS = 400  # so that sums of products stay finite
 
 
 def solve(instance: Instance, control: Control) -> Answer:
@@ -34,23 +35,53 @@ def solve(instance: Instance, control: Control) -> Answer:
         certificate = Certificate(values=Column(no_indices()))
         return Answer(upgraded=no_indices(), supplier_of=no_indices(), bound=0, certificate=certificate)
 
-    def poll() -> None:
-        control.report_now_and_then("searching for the price")
-        if control.expired:
-            raise StopError
-
     line = Line(instance, lambda: control.report_now_and_then("sorting"))
-    line.poll = poll
-    bracket = PenaltySearch(line, *line.ends(), instance.count_limit)
     try:
-        upgraded, proof = _search(bracket, int(instance.charge / line.unit))
-    except StopError:
-        upgraded, proof = _best_so_far(instance, bracket)
-    answer = _answer(instance, line, upgraded, proof)
+        answer = _solve_line(instance, control, line)
+    finally:
+        line.unwatch()
+    control.best = answer
     if not line.exact:
         answer = _on_a_finer_grid(instance, control, answer)
-    control.report("solved", done=1, bound=answer.bound)
+    if control.progress is not None:
+        total = instance.total(answer.supplier_of, answer.upgraded, no_indices())
+        control.report("solved", done=1, total=total, bound=answer.bound)
     return answer
+
+
+def _solve_line(instance: Instance, control: Control, line: Line) -> Answer:
+    """The optimum, or else the early plan at which the search was stopped."""
+    bracket = PenaltySearch(line, *line.ends(), instance.count_limit)
+    charge = int(instance.charge / line.unit)
+    if charge >= bracket.fewer.penalty:
+        return _answer(instance, line, line.upgraded(bracket.fewer), bracket.fewer)
+    watch = Watch(line, control, bracket.fewer, instance.count_limit, charge)
+    line.watch(watch.poll, watch.hear)
+
+    def early_answer() -> Answer:
+        best = watch.plans.best()
+        return _answer(instance, line, line.upgraded(best.choice), best.proof)
+
+    try:
+        control.best = _answer(instance, line, *_search(bracket, charge))
+    except StopError:
+        return early_answer()
+    except (KeyboardInterrupt, MemoryError):
+        control.best = early_answer()
+        raise
+    line.watch(watch.poll, None)
+    _tell_next_saving(instance, bracket)
+    return control.best
+
+
+def _tell_next_saving(instance: Instance, bracket: PenaltySearch) -> None:
+    """Answer a request for what one more upgrade saves, if there is one and the time allows."""
+    asked = next_upgrade.request.get()
+    is_exact = bracket.line.exact and (instance.slots is None or instance.slots.exact)
+    if asked is None or instance.charge or not is_exact:
+        return
+    with contextlib.suppress(StopError):
+        asked.saving = bracket.next_saving() * bracket.line.unit * instance.unit
 
 
 def _on_a_finer_grid(instance: Instance, control: Control, rough: Answer) -> Answer:
@@ -72,13 +103,11 @@ def _on_a_finer_grid(instance: Instance, control: Control, rough: Answer) -> Ans
 def _search(bracket: PenaltySearch, charge: int) -> tuple[Mask, Point]:
     """The upgrades, and the point whose potential proves them optimal."""
     line = bracket.line
-    if charge >= bracket.fewer.penalty:
-        return line.upgraded(bracket.fewer), bracket.fewer
     if charge and bracket.wanted:
         # Just above the charge, an upgrade that only pays for itself is left out.
         worthwhile = line.at(charge | 1)
         if worthwhile.count <= bracket.wanted:
-            proof = worthwhile if charge % 2 else line.beside(worthwhile, charge) or line.at(charge)
+            proof = worthwhile if charge % 2 else line.beside(worthwhile, charge)
             return line.upgraded(worthwhile), proof
     elif bracket.more.count <= bracket.wanted:
         return line.upgraded(bracket.more), bracket.more
@@ -105,51 +134,11 @@ def _redistribute(bracket: PenaltySearch) -> Mask:
     return upgraded
 
 
-def _best_so_far(instance: Instance, bracket: PenaltySearch) -> tuple[Mask, Point]:
-    """The better of two quick guesses: fill up with the largest gains under either end's potential."""
-    line = bracket.line
-    # An end of the curve would make its solution anew for each question.
-    ends = [Point(line, end.solution, end.effort) for end in (bracket.fewer, bracket.more)]
-    kept, most = map(line.upgraded, ends)
-    candidates = np.flatnonzero(most & ~kept)
-    room, charge = int(bracket.wanted) - bracket.fewer.count, instance.charge / line.unit
-    guesses = []
-    for end in ends:
-        gain = line.rough_gains(end)[candidates]
-        largest = np.argpartition(-gain, room)[:room] if room < len(gain) else np.arange(len(gain))
-        guesses.append(kept.copy())
-        guesses[-1][candidates[largest[gain[largest] > nearest_float(charge)]]] = True
-    best = min([kept, *guesses], key=_rough_totals(instance))
-    return best, max(ends, key=lambda end: _bound(instance, line, end)[0])
-
-
-def _rough_totals(instance: Instance) -> Callable[[Mask], float]:
-    """Totals in floats, up to a factor: exact ones of long numbers can take longer than the search."""
-    cost, upgraded_cost, demand = instance.stored
-    cost_unit, demand_unit = (Fraction(1, 1 << max(0, longest(c) - _FLOAT_BITS)) for c in (cost, demand))
-    before, after = nearest_floats(cost, cost_unit), nearest_floats(upgraded_cost, cost_unit)
-    falling = np.sort(nearest_floats(demand, demand_unit))[::-1]
-    charge = nearest_float(instance.charge * cost_unit * demand_unit)
-
-    def total(upgraded: Mask) -> float:
-        cheapest = np.sort(np.where(upgraded, after, before))[: len(falling)]
-        return float((cheapest * falling).sum() + charge * upgraded.sum())
-
-    return total
-
-
-def _bound(instance: Instance, line: Line, proof: Point) -> tuple[Fraction, Fraction]:
-    """The bound that a point proves, and the penalty that it puts on the limit."""
-    paid = proof.penalty * line.unit
-    penalty = max(Fraction(0), paid - instance.charge)
-    return proof.total * line.unit + paid * proof.count - penalty * instance.count_limit, penalty
-
-
 def _answer(instance: Instance, line: Line, upgraded: Mask, proof: Point) -> Answer:
-    bound, penalty = _bound(instance, line, proof)
+    penalty_of_the_limit = max(Fraction(0), proof.penalty * line.unit - instance.charge)
     return Answer(
         upgraded=np.flatnonzero(upgraded),
         supplier_of=line.assign(upgraded),
-        bound=bound,
-        certificate=count_certificate(instance, line.values(proof), penalty),
+        bound=proof.least_with_penalties * line.unit - penalty_of_the_limit * instance.count_limit,
+        certificate=count_certificate(instance, line.values(proof), penalty_of_the_limit),
     )

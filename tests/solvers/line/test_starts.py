@@ -7,6 +7,7 @@ import pytest
 
 import upmatch as um
 from benchmarks.instances import instance
+from benchmarks.random_shapes import plateau_shape, random_shape
 from benchmarks.slow_shapes import LATTICES, slow_shape
 from upmatch.model.instance import make_instance
 from upmatch.solvers.line import curve_search, network
@@ -36,8 +37,7 @@ def penalty_for(flow, count):
 
 
 @pytest.mark.parametrize(("costs", "demands"), SHAPES)
-def test_every_start_gives_the_same_optimum_even_far_out_of_reach(monkeypatch, costs, demands):
-    monkeypatch.setattr(network, "_QUICK_WORK", 10**12)
+def test_every_start_gives_the_same_optimum_even_far_out_of_reach(costs, demands):
     flow = line_of(costs, demands, 600)
     nobody = flow.ends()[0]
     penalties = [1, *(penalty_for(flow, count) for count in (250, 121, 120, 2)), nobody.penalty | 1]
@@ -73,10 +73,10 @@ def test_a_small_count_takes_few_solves_from_scratch(monkeypatch, costs, upgrade
 def test_parallel_arcs_of_one_cost_do_not_take_a_search_each():
     # Here some 18,000 tokens take one path. With a search for each, 35 million nodes are settled.
     flow = line_of("clusters", "few_values", 1_000_000)
-    point = flow.at(1_831_203_793, level=2)
-    assert point.effort < 5_000_000
+    point = flow.at(1_831_203_793, level=3)
+    assert flow.work < 5_000_000
     # The work was not skipped: under its penalty, the solution beats both no upgrades and all.
-    for end in flow.ends(level=2):
+    for end in flow.ends(level=3):
         assert point.total + point.penalty * point.count < end.total + point.penalty * end.count
 
 
@@ -86,28 +86,61 @@ def test_equal_gains_do_not_take_quadratic_work(costs):
     bracket = PenaltySearch(flow, *flow.ends(), 60_000)
     bracket.close()
     assert bracket.fewer.count == 60_000
-    assert bracket.fewer.effort < 2_000_000  # tens of millions from a start that is not mended
+    assert flow.work < 6_000_000  # tens of millions from a start that is not mended
 
 
-@pytest.mark.parametrize("name", LATTICES)
-def test_a_mild_speedup_on_long_tails_takes_bounded_work(name):
-    shape = slow_shape(name, 20_000)
+@pytest.fixture
+def work_for_a_row(monkeypatch):
+    """Solves a shape, has its optimum verified, and gives the counted work for each supplier."""
+    works, unwatch = [], Line.unwatch
+    monkeypatch.setattr(Line, "unwatch", lambda line: works.append(line.work) or unwatch(line))
+
+    def solve(shape):
+        plan = um.solve(shape.problem(), shape.upgrades)
+        assert um.verify(plan.problem, plan).optimal
+        return works[-1] / len(shape.columns[0])
+
+    return solve
+
+
+@pytest.mark.parametrize("name", [*LATTICES, "noisy_harmonic", "many_machines", "few_demands"])
+def test_a_slow_shape_takes_bounded_work(work_for_a_row, name):
+    assert work_for_a_row(slow_shape(name, 50_000)) < 200
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_equal_demands_under_one_speedup_take_bounded_work(work_for_a_row, seed):
+    assert work_for_a_row(plateau_shape(seed, 50_000)) < 200
+
+
+# Thousands of suppliers gain nearly the same in these: across a steep step in the demands, on a plateau, or
+# in a cluster. A search for each token takes several times this work, and on most of them far more.
+@pytest.mark.parametrize("seed", [7, 8, 65, 231, 366, 434, 737, 810])
+def test_a_flood_of_tokens_is_moved_in_bulk(work_for_a_row, seed):
+    assert work_for_a_row(random_shape(seed, 50_000)) < 200
+
+
+@pytest.mark.parametrize("name", ["harmonic_jobs", "tenth", "many_machines", "noisy_harmonic"])
+@pytest.mark.parametrize("miss", [300, -3000])
+def test_a_start_far_from_its_penalty_costs_a_few_fresh_solves_at_most(name, miss):
+    shape = slow_shape(name, 30_000)
     flow = Line(make_instance(shape.problem(), um.Limits()))
-    bracket = PenaltySearch(flow, *flow.ends(), shape.upgrades)
-    bracket.close()
-    assert bracket.proof.effort < 100 * 20_000
+    penalty = penalty_for(flow, shape.upgrades)
+    start = flow.at(penalty_for(flow, shape.upgrades + miss))
+    flow.work = 0
+    moved = flow.beside(start, penalty)
+    assert flow.work < 300 * 30_000
+    fresh = flow.at(penalty)
+    assert (moved.count, moved.total) == (fresh.count, fresh.total)
 
 
-def test_a_start_that_runs_over_its_budget_gives_no_solution():
-    flow = line_of("half", "random", 2000)
-    coarse = flow.at(penalty_for(flow, 400), level=1)
-
-    def refine(budget):
-        return flow.kernel.refine(coarse.solution, 0, (coarse.penalty, None, budget), flow.unchecked)
-
-    work = refine(10**9).work
-    assert refine(work).work == work
-    assert refine(work - 1) is None
+@pytest.mark.parametrize("name", [*LATTICES, "noisy_harmonic"])
+def test_the_finest_level_is_reached_from_a_coarser_one_only_once(monkeypatch, name):
+    levels, finer = [], Line.finer
+    monkeypatch.setattr(Line, "finer", lambda *given: levels.append((point := finer(*given)).level) or point)
+    shape = slow_shape(name, 50_000)
+    um.solve(shape.problem(), shape.upgrades)
+    assert levels.count(0) == 1
 
 
 def test_the_curve_holds_a_bounded_number_of_solutions(monkeypatch):

@@ -16,7 +16,7 @@ import numpy as np
 from upmatch.model.column import Column
 from upmatch.model.errors import InputError
 from upmatch.model.instance import Instance
-from upmatch.model.integers import Floats, Indices, Integers, Mask, bits, multiply, narrowest
+from upmatch.model.integers import Indices, Integers, Mask, bits, multiply, narrowest
 from upmatch.model.limbs import Stored, from_limbs, longest, times, unpacked
 from upmatch.solvers.line import kernel
 from upmatch.solvers.line.kernel import Poll, Team
@@ -28,12 +28,11 @@ if TYPE_CHECKING:
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
+Listener = Callable[["Point", int], None]
 
 # Ends that are at most this many upgrades apart have potentials alike enough to blend.
 _NEAR = 300
-_ANY_WORK = 2**62
-_QUICK_WORK = 200_000  # settled nodes, which take too little time to give up over
-_WORK_OF_PASSES = 5  # for each supplier: the plain passes of a solve from scratch take as long as so many
+_WORK_OF_PASSES = 2  # for each supplier: the plain passes of a solve take as long as so many settled nodes
 
 
 @dataclass(frozen=True)
@@ -46,17 +45,16 @@ class Mark:
 
 
 class Point:
-    """The same, with the choice that reaches it and the potential that proves it.
-
-    `effort` is about how many nodes a solve from scratch settles at this penalty and level.
-    """
+    """A point on a level's curve, with the choice that reaches it and the potential that proves it."""
 
     extreme = False
 
-    def __init__(self, line: "Line", solution: "Solution", effort: int) -> None:
-        self._line, self._solution, self.effort = line, solution, effort
+    def __init__(self, line: "Line", solution: "Solution") -> None:
+        self._line = line
+        self._solution = solution
         self.penalty = line.kernel.penalty(solution)
-        self.level, self.count, self.needed_core = solution.level, solution.count, solution.needed_core
+        self.level = solution.level
+        self.count = solution.count
 
     @property
     def solution(self) -> "Solution":
@@ -66,6 +64,23 @@ class Point:
     def total(self) -> int:
         return self._line.kernel.total(self.solution, self._line.unchecked)
 
+    @property
+    def least_with_penalties(self) -> int:
+        """No choice costs less than this when each upgrade pays the point's penalty."""
+        return self.total + self.penalty * self.count
+
+
+class _EarlyProof(Point):
+    """A potential and a penalty without a choice. It proves a bound that no choice need reach."""
+
+    @cached_property
+    def _bound(self) -> int:
+        return self._line.kernel.bound(self.solution, self._line.unchecked)
+
+    @property
+    def least_with_penalties(self) -> int:
+        return self._bound
+
 
 class _End(Point):
     """An end of the curve. Its potential says little about other penalties, so it is made anew, not kept."""
@@ -74,7 +89,7 @@ class _End(Point):
 
     def __init__(self, line: "Line", level: int, *, upgrades: bool) -> None:
         self._line, self._make = line, line.kernel.everybody if upgrades else line.kernel.nobody
-        self.level, self.needed_core, self.effort = level, 0, 0
+        self.level = level
         self.count = line.kernel.useful_upgrades(level) if upgrades else 0
         self.penalty = 0 if upgrades else line.kernel.penalty(self.solution)
 
@@ -112,7 +127,10 @@ class Line:
         self.unit = Fraction(1 << (cost_shift + demand_shift), 2)
         magnitude = min(room, cost_bits + demand_bits)
         self.width = kernel.narrowest_width(magnitude, instance.suppliers)
-        self.poll, self.threads = poll, usable_threads()
+        self._poll = poll
+        self.threads = usable_threads()
+        self._listener: Listener | None = None
+        self.work = 0  # of all solves so far, in settled nodes; unlike time, it is the same in every run
         self._abandoned = threading.Event()
         columns = [
             _shifted(cost, cost_shift),
@@ -132,19 +150,30 @@ class Line:
         """For a single pass, which must also work once the time is up."""
         return self.threads, lambda: None
 
+    def watch(self, poll: Poll, listener: Listener | None) -> None:
+        """From now on, call `poll` often, and `listener` with each point that is solved and its work."""
+        self._poll = poll
+        self._listener = listener
+
+    def unwatch(self) -> None:
+        """Those who watch hold the line in turn, and such a cycle would keep its memory for long."""
+        self._poll = lambda: None
+        self._listener = None
+
+    def lot(self, level: int) -> int:
+        """How many suppliers one upgrade of this level stands for."""
+        return self.kernel.lot(level)
+
     def ends(self, level: int = 0) -> tuple[Point, Point]:
         """No upgrades, and the fewest that reach the lowest total."""
         return _End(self, level, upgrades=False), _End(self, level, upgrades=True)
 
     def at(self, penalty: int, level: int = 0) -> Point:
-        """The optimum at a penalty, coarse to fine."""
-        solution, effort = self.kernel.begin(penalty, self._team), 0
-        while solution.level > level:
-            self._check()
-            finer = self.kernel.refine(solution, solution.level - 1, (penalty, None, _ANY_WORK), self._team)
-            assert finer is not None
-            solution, effort = finer, effort + finer.work
-        return Point(self, solution, effort)
+        """The optimum at a penalty, from scratch: coarse to fine."""
+        point = self._found(self.kernel.begin(penalty, self._team))
+        while point.level > level:
+            point = self.finer(point, point.level - 1, penalty)
+        return point
 
     def are_near(self, fewer: Point, more: Point) -> bool:
         """Whether their potentials are alike enough to blend."""
@@ -155,42 +184,37 @@ class Line:
         """The optimum at a penalty from that of `more` to that of `fewer`."""
         if not self.are_near(fewer, more):
             return self.at(penalty, fewer.level)
-        effort = max(fewer.effort, more.effort)
-        solution = self.kernel.between(
-            fewer.solution, more.solution, self._aim(penalty, None, 2 * effort, fewer.level), self._team
-        )
-        return Point(self, solution, effort) if solution else self.at(penalty, fewer.level)
+        self._check()
+        return self._found(self.kernel.between(fewer.solution, more.solution, penalty, None, self._team))
 
     def reach(self, point: Point) -> int:
-        """For how many upgrades more or less `beside` is likely to be quicker than `at`."""
+        """By how many upgrades the penalty may move under the point and leave its potential a good start."""
         return 0 if point.extreme else self.kernel.reach(point.solution)
 
     def has_few_ties(self, point: Point) -> bool:
         """Whether so few suppliers are near a tie that any close potential ranks them well."""
         return self.kernel.has_few_ties(point.solution)
 
-    def beside(self, point: Point, penalty: int, count: int | None = None) -> Point | None:
-        """The optimum at a penalty close to the point's, unless that proves dearer than `at`.
+    def beside(self, point: Point, penalty: int, count: int | None = None) -> Point:
+        """The optimum at a penalty close to the point's.
 
         If the penalty is a guess for a `count`, the kernel may take a better one.
         """
-        solution = self.kernel.beside(
-            point.solution, self._aim(penalty, count, 3 * point.effort // 2, point.level), self._team
-        )
-        return Point(self, solution, point.effort) if solution else None
-
-    def finer(self, coarse: Point, level: int, penalty: int, count: int | None = None) -> Point | None:
-        """The same on a finer level, which takes about as much work as all before it, or a few times that."""
-        budget = _ANY_WORK if penalty == coarse.penalty else 5 * coarse.effort
-        solution = self.kernel.refine(
-            coarse.solution, level, self._aim(penalty, count, budget, level), self._team
-        )
-        return Point(self, solution, coarse.effort + solution.work) if solution else None
-
-    def _aim(self, penalty: int, count: int | None, budget: int, level: int) -> tuple[int, int | None, int]:
-        """The budget counts work and not time, so every run gives up at the same place."""
         self._check()
-        return penalty, count, budget + _QUICK_WORK + _WORK_OF_PASSES * self.sizes[level]
+        return self._found(self.kernel.beside(point.solution, penalty, count, self._team))
+
+    def finer(self, coarse: Point, level: int, penalty: int, count: int | None = None) -> Point:
+        """The optimum on a finer level, at a penalty close to the point's. `count` is as for `beside`."""
+        self._check()
+        return self._found(self.kernel.refine(coarse.solution, level, penalty, count, self._team))
+
+    def _found(self, solution: "Solution") -> Point:
+        point = Point(self, solution)
+        work = solution.work + _WORK_OF_PASSES * self.sizes[point.level]
+        self.work += work
+        if self._listener is not None:
+            self._listener(point, work)
+        return point
 
     def side_by_side(self, work: Callable[[Task], Result], tasks: Sequence[Task]) -> list[Result]:
         """Do a few tasks at once, sharing the threads."""
@@ -206,7 +230,7 @@ class Line:
     def _check(self) -> None:
         if self._abandoned.is_set():
             raise _AbandonedError
-        self.poll()
+        self._poll()
 
     def upgraded(self, point: Point) -> Mask:
         return self.kernel.upgraded(point.solution, self.unchecked)
@@ -230,9 +254,10 @@ class Line:
         both = -unpacked(from_limbs(self.kernel.depths(point.solution, self.unchecked), self.width // 64))
         return both[0::2], both[1::2]
 
-    def rough_gains(self, point: Point) -> Floats:
-        """About what upgrading each supplier gains under the point's potential."""
-        return self.kernel.rough_gains(point.solution, self.unchecked)
+    def early(self, guide: Point, count: int, charge: int) -> list[Point]:
+        """From a point of any level: a choice of at most `count` upgrades, and then proofs of a bound."""
+        choice, *proofs = self.kernel.early(guide.solution, count, charge, self.unchecked)
+        return [Point(self, choice), *(_EarlyProof(self, proof) for proof in proofs)]
 
 
 def _shifted(values: Stored, shift: int) -> Stored:

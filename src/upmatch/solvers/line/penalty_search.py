@@ -16,9 +16,10 @@ from dataclasses import dataclass
 from upmatch.solvers.line.network import Line, Mark, Point
 
 _LEVELS_PER_ESTIMATE = 4
-_SCALE = 2**_LEVELS_PER_ESTIMATE
+_OFF_A_COUNT = 2**-12  # added to a coarse level's wanted count
 _SMALLEST_ESTIMATE = 60  # suppliers
-_GUESSES = 4  # rounds that trust an estimate
+_LONGEST_STRIDE = 2**16  # times the estimated step, past which the estimate is worthless
+_STALLED = 4  # rounds without progress that end a search for an estimate
 _NEAR_ENOUGH = 8  # upgrades between the ends, for an estimate
 _EVENS_OUT = 16  # upgrades, over which a rate is no longer that of single steps
 
@@ -40,8 +41,9 @@ class PenaltySearch:
         self._level = fewer.level
         self._tie: Point | None = None  # at whose penalty both ends are optimal
         self._probed: dict[int, int] = {}  # a penalty for each count that was met
-        self._moves_well = True  # whether a potential has always served at a nearby penalty
+        self._estimate: _Estimate | None = None
         self._rounds = 0
+        self._stride = 1  # how many times the estimated step the next one-sided probe takes
         self._needs_chord = True  # the curve's two ends say nothing better
 
     @property
@@ -70,22 +72,42 @@ class PenaltySearch:
     def _nearer_end(self) -> Point:
         return min(self.fewer, self.more, key=lambda end: abs(self.wanted - end.count))
 
+    def _scale(self, level: int) -> int:
+        """How many upgrades of this search's level one upgrade of a coarser level stands for."""
+        return self.line.lot(level) // self.line.lot(self._level)
+
     def close(self) -> None:
         """Narrow until `fewer` has the wanted count, or both ends are optimal at one penalty."""
-        estimate = self._coarser_estimate()
+        self._estimate = self._estimate or self._coarser_estimate()
         while not self.closed:
-            self._narrow(estimate)
+            self._narrow(self._estimate)
+
+    def next_saving(self) -> int:
+        """Once closed: what one more upgrade saves. That count is the wanted one from then on."""
+        if self.wanted >= self.more.count:
+            return 0
+        if self._tie:
+            return self._tie.penalty
+        total = self.fewer.total
+        self.wanted += 1
+        self._stride = 1
+        self.close()
+        if self.wanted == self.more.count:
+            return total - self.more.total
+        return total - self.proof.total + self.proof.penalty * (int(self.wanted) - self.proof.count)
 
     def _coarser_estimate(self) -> _Estimate | None:
         sizes, level = self.line.sizes, self._level + _LEVELS_PER_ESTIMATE
         if self.closed or level >= len(sizes) or sizes[level] < _SMALLEST_ESTIMATE:
             return None
         # A count that is never hit exactly, so that the bracket narrows from both sides.
-        coarse = PenaltySearch(self.line, *self.line.ends(level), self.wanted / _SCALE + _SCALE**-3)
+        coarse = PenaltySearch(
+            self.line, *self.line.ends(level), self.wanted / self._scale(level) + _OFF_A_COUNT
+        )
         if coarse.closed:
             return None
         penalty = coarse._estimate_penalty(coarse._coarser_estimate())
-        return _Estimate(coarse._nearer_end, penalty, coarse._rate() / _SCALE)
+        return _Estimate(coarse._nearer_end, penalty, coarse._rate() / self._scale(level))
 
     def _estimate_penalty(self, estimate: _Estimate | None) -> int:
         """Averaged numbers need not give even slopes, so this search also ends when it stalls."""
@@ -93,7 +115,7 @@ class PenaltySearch:
         while (width := self._width) > (1 if self._one_sided else _NEAR_ENOUGH):
             self._narrow(estimate)
             unchanged = unchanged + 1 if self._width == width else 0
-            if self._tie or unchanged >= _GUESSES:
+            if self._tie or unchanged >= _STALLED:
                 return chord_penalty(self.fewer, self.more)
         return self._interpolated(self.wanted, self._rate())
 
@@ -115,7 +137,7 @@ class PenaltySearch:
         point = None
         if estimate and self._rounds == 0:
             point = self._descend(estimate)
-        elif estimate and self._rounds < _GUESSES and self._one_sided and not near:
+        elif estimate and self._stride <= _LONGEST_STRIDE and self._one_sided and not near:
             point = self._towards_other_side(estimate.rate)
         self._record(point or self.line.between(self.fewer, self.more, self._best_guess()))
 
@@ -124,42 +146,35 @@ class PenaltySearch:
         if not (penalty := self._odd_inside(estimate.penalty)):
             return None
         point, level = estimate.point, estimate.point.level - 1
-        is_close = abs(self.wanted / _SCALE - point.count) < self._reach(point)
-        point = (is_close and self.line.finer(point, level, penalty)) or self.line.at(penalty, level)
+        is_close = abs(self.wanted / self._scale(point.level) - point.count) < self.line.reach(point)
+        point = self.line.finer(point, level, penalty) if is_close else self.line.at(penalty, level)
         while point.level > self._level:
-            scale, reach = 2 ** (point.level - self._level), self._reach(point)
+            scale, reach = self._scale(point.level), self.line.reach(point)
             miss = self.wanted / scale - point.count
             penalty = point.penalty
             if abs(miss) > 0.5 and reach:
                 step = estimate.rate * scale * max(-reach, min(reach, miss))
                 penalty = self._odd_inside(penalty - int(step)) or penalty
             # With few ties the kernel aims at the count itself, and needs no level between.
-            level = self._level if self.line.has_few_ties(point) and scale == 4 else point.level - 1
-            finer = self.line.finer(point, level, penalty, round(self.wanted / 2 ** (level - self._level)))
-            self._moves_well &= finer is not None
-            point = finer or self.line.at(penalty, level)
+            level = (
+                self._level
+                if self.line.has_few_ties(point) and point.level == self._level + 2
+                else point.level - 1
+            )
+            point = self.line.finer(point, level, penalty, round(self.wanted / self._scale(level)))
         return point
 
-    def _reach(self, point: Point) -> int:
-        """Where one such start has failed, as on long plateaus, the next fails too and costs far more."""
-        return self.line.reach(point) if self._moves_well else 0
-
     def _towards_other_side(self, rate: float) -> Point | None:
-        """While all probes have landed on one side of the wanted count."""
+        """While all probes have landed on one side of the wanted count: ever longer steps from the last."""
         last = self.more if self.fewer.extreme else self.fewer
         miss = self.wanted - last.count
-
-        def aim(step: float) -> int | None:
-            return self._odd_inside(last.penalty - int(rate * math.copysign(step, miss)))
-
-        step = max(1, abs(miss)) * 2 ** (self._rounds - 1)
-        if step <= self._reach(last) and (penalty := aim(step)):
-            if point := self.line.beside(last, penalty, last.count + _whole_step(math.copysign(step, miss))):
-                return point
-            self._moves_well = False
-        # A solve from scratch is dear, so it should land past the wanted count.
-        penalty = aim(1.5 * (abs(miss) + 1) * 4 ** (self._rounds - 1))
-        return self.line.at(penalty, self._level) if penalty else None
+        step = math.copysign(max(1, abs(miss)) * self._stride, miss)
+        if not (penalty := self._odd_inside(last.penalty - int(rate * step))):
+            return None
+        point = self.line.beside(last, penalty, last.count + _whole_step(step))
+        # An unchanged count means a gap between the gains, which may be wide.
+        self._stride *= 8 if point.count == last.count else 2
+        return point
 
     def _best_guess(self) -> int:
         chord = chord_penalty(self.fewer, self.more)
