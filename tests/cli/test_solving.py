@@ -8,6 +8,7 @@ import pytest
 
 from tests.oracles import best_schedule, best_totals, total_by_sorting
 from upmatch.cli import solving
+from upmatch.solvers.line.penalty_search import PenaltySearch
 
 ASSIGN = "assign suppliers.csv customers.csv"
 TIMES = [8, 3, 5, 9], [2, 2, 4, 1]
@@ -295,7 +296,7 @@ def test_ctrl_c_after_solving_still_shows_the_plan(upmatch, folder, monkeypatch,
     def interrupt(*arguments):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(solving, step, interrupt)
+    monkeypatch.setattr(PenaltySearch if step == "next_saving" else solving, step, interrupt)
     before = set(folder.iterdir())
     outcome = upmatch(f"{ASSIGN} -k 2 -o plan.csv --curve curve.csv --json")
     assert (outcome.status, json.loads(outcome.out)["total"]) == (130, 11)

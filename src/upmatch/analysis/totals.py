@@ -1,17 +1,16 @@
 """Totals without a plan: of a choice of upgrades that the caller made, and of the best choice."""
 
-import math
 from fractions import Fraction
 from typing import Literal, overload
 
 from upmatch.analysis.choices import Menu, Upgrades, to_choice
-from upmatch.api import check_places, make_control, solve
+from upmatch.api import check_places, solve
 from upmatch.model.answer import plain_numbers
 from upmatch.model.arguments import Rows, to_indices
 from upmatch.model.arrangement import Arrangement
 from upmatch.model.errors import InputError
-from upmatch.model.features import PLAIN, RICH, features_of
-from upmatch.model.instance import make_instance, mask_of
+from upmatch.model.features import RICH, features_of
+from upmatch.model.instance import mask_of
 from upmatch.model.integers import Indices
 from upmatch.model.limits import Limits
 from upmatch.model.plans import Status
@@ -19,7 +18,6 @@ from upmatch.model.problems import (
     Assignment,
     CostMatrix,
     Problem,
-    Scheduling,
     check_problem,
     upgradable_customers,
 )
@@ -78,17 +76,8 @@ def total_under(problem: Problem, option: Indices, customers: Indices) -> Fracti
 
 def proved_optimum(problem: Problem, limits: Limits, seconds: float) -> Fraction | None:
     """The least total within the limits, or `None` unless it is proved in so many seconds."""
-    has_speeds = isinstance(problem, Scheduling) and problem.speeds is not None
-    # Under speeds the instance may be rounded, and then only a plan's timetable gives the total.
-    if has_speeds or not features_of(problem, limits) <= PLAIN:
-        plan = solve(problem, **vars(limits), time_limit=seconds)
-        return plan.exact_total if plan.status == Status.OPTIMAL else None
-    from upmatch.solvers import flow  # on demand, like every method
-
-    instance = make_instance(problem, limits)
-    answer = flow.solve(instance, make_control(time_limit=seconds))
-    total = instance.total(answer.supplier_of, answer.upgraded, answer.upgraded_customers)
-    return total * instance.unit if math.ceil(answer.bound) >= total else None
+    plan = solve(problem, **vars(limits), time_limit=seconds)
+    return plan.exact_total if plan.status == Status.OPTIMAL else None
 
 
 def with_choice_made(problem: Problem, option: Indices, customers: Indices) -> Problem:

@@ -4,6 +4,7 @@ import math
 import shlex
 import time
 from dataclasses import replace
+from fractions import Fraction
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -32,6 +33,7 @@ from upmatch.model.limits import RULES, Limits
 from upmatch.model.notices import collected_warnings
 from upmatch.model.plans import Interrupted, Plan, Status
 from upmatch.model.problems import Problem
+from upmatch.solvers.next_upgrade import asking_for_next_upgrade
 from upmatch.system.threads import capped_threads
 
 if TYPE_CHECKING:
@@ -58,6 +60,7 @@ class _Run:
 
     def __init__(self, options: SolveOptions, found: Plan | None) -> None:
         self.found = found
+        self.next_saving: Fraction | None = None  # of one more upgrade, if the solve could tell
         self.options, self.bar, self.outputs = options, ProgressBar(), Outputs(options)
         self.search = values.search_options(options)
         with self.bar.step("Reading"):
@@ -133,8 +136,19 @@ class _Run:
         if self.found is not None:
             return self.found, math.inf
         started = time.monotonic()
-        with self.bar.step("Solving") as progress, collected_warnings() as failures:
+        with (
+            self.bar.step("Solving") as progress,
+            collected_warnings() as failures,
+            asking_for_next_upgrade() as asked,
+        ):
             plan = solve(self.reading.problem, **self.limits, **self.search, progress=progress)
+        # Other methods run `flow` on other problems, and another limit on the count would not be raised.
+        if (
+            plan.method == "flow"
+            and plan.limits.upgrades is not None
+            and plan.limits.supplier_upgrades is None
+        ):
+            self.next_saving = asked.saving
         self.reading = replace(self.reading, notes=(*self.reading.notes, *failures))
         for failure in failures:
             terminal.note(failure)
@@ -157,8 +171,10 @@ class _Run:
                 findings.worth = worth_of_upgrades(plan)
 
     def _explore(self, findings: Findings, seconds: float) -> None:
-        with self.bar.step("Trying one more upgrade"):
-            findings.next_saving = next_saving(findings, seconds, self.search.get("time_limit"))
+        findings.next_saving = self.next_saving
+        if self.next_saving is None:
+            with self.bar.step("Trying one more upgrade"):
+                findings.next_saving = next_saving(findings, seconds, self.search.get("time_limit"))
         self._report(findings, self._curve(), self._budget_curve(findings.plan))
 
     def _curve(self) -> "Curve | None":
