@@ -20,7 +20,7 @@ lint: .venv/with-dev
 	$(BIN)/mypy
 	$(BIN)/python -m mypy.stubtest upmatch._kernel --allowlist .ci/stubtest-allowlist.txt
 	$(BIN)/lint-imports
-	$(BIN)/clang-format --dry-run --Werror cpp/*
+	$(BIN)/clang-format --dry-run --Werror cpp/* tests/cpp/*.[ch]pp
 
 bench: .venv/with-bench
 	$(BIN)/python -m benchmarks $(ONLY) $(if $(AGAINST),--against $(AGAINST))

@@ -5,8 +5,10 @@ import os
 import platform
 import subprocess
 import sys
+import tempfile
+from pathlib import Path
 
-from benchmarks.measure import OTHER_PYTHON
+from benchmarks.measure import OTHER_PYTHON, SLOWER_LIST
 from benchmarks.revisions import python_of
 from benchmarks.timing import SORT_VARIABLE, sort_seconds
 
@@ -14,12 +16,15 @@ BENCHMARKS = (
     "scale",
     "shapes",
     "slowest",
+    "plateaus",
+    "stopping",
     "ten_million",
     "curves",
     "peers",
     "paper_methods",
     "variants",
     "rich",
+    "limits",
     "exact_matching",
     "files",
     "report",
@@ -32,7 +37,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
     parser.add_argument("names", nargs="*", metavar="NAME", help=", ".join(BENCHMARKS))
     parser.add_argument(
-        "--against", metavar="REVISION", help="build this too, and time `flow` in both in turn"
+        "--against", metavar="REVISION", help="build this too, time both in turn, and list what got slower"
     )
     arguments = parser.parse_args()
     names = arguments.names or BENCHMARKS
@@ -42,9 +47,15 @@ def main() -> None:
         os.environ[OTHER_PYTHON] = str(python_of(arguments.against))
     print(f"{platform.platform()}, Python {platform.python_version()}, one sort {sort_seconds():.3f} s")
     os.environ[SORT_VARIABLE] = str(sort_seconds())
-    for name in names:
-        print(f"\n{name}", flush=True)
-        subprocess.run([sys.executable, "-m", f"benchmarks.{name}"], check=True)
+    with tempfile.TemporaryDirectory() as folder:
+        slower = Path(folder, "slower.txt")
+        slower.touch()
+        os.environ[SLOWER_LIST] = str(slower)
+        for name in names:
+            print(f"\n{name}", flush=True)
+            subprocess.run([sys.executable, "-m", f"benchmarks.{name}"], check=True)
+        if arguments.against:
+            print(f"\nSlower than {arguments.against}, beyond noise:\n{slower.read_text() or 'nothing'}")
 
 
 if __name__ == "__main__":

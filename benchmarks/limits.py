@@ -14,7 +14,7 @@ import numpy as np
 import upmatch as um
 from benchmarks.instances import instance
 from benchmarks.measure import OTHER_PYTHON, ROOT, proved_total, show_speedup
-from benchmarks.rich import _problem as rich_problem
+from benchmarks.rich import load_case
 from benchmarks.timing import scaled, show, timed, verdict
 
 # With halved costs, `mip` takes most of a minute at 5,000 rows.
@@ -48,7 +48,7 @@ def compare_on_groups(costs: str, rows: int) -> None:
 
 def trace_curve(file: str | None) -> tuple[float, list[str]]:
     """The seconds for budgets up to twice the case's own, and their totals, each of which is verified."""
-    problem, limits = rich_problem(file, "cents")
+    problem, limits = load_case(file, "cents")
     top = 2 * limits.pop("budget")
     budgets = [top * step // BUDGETS for step in range(1, BUDGETS + 1)]
     seconds, curve = timed(lambda: um.budget_curve(problem, budgets, **limits), CURVE_REPEATS)

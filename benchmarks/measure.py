@@ -18,7 +18,10 @@ from benchmarks.timing import peak_bytes, show, timed, verdict
 
 ROOT = Path(__file__).resolve().parents[1]
 OTHER_PYTHON = "UPMATCH_BENCH_OTHER_PYTHON"  # the variable that names the other revision's interpreter
+SLOWER_LIST = "UPMATCH_BENCH_SLOWER_LIST"  # the variable that names a file for all that got slower
 NOISE = 0.85  # a speed-up from this up to 1 is within what two runs of one revision differ by
+_MEMORY_FROM = 300_000  # rows, which outweigh the interpreter
+_RETRIES = 2  # of a case that seems slower
 
 
 @dataclass(frozen=True)
@@ -82,23 +85,37 @@ def run_both(case: Case) -> tuple[Run, Run | None]:
     """This revision and then the other, if there is one. Without one, `verify` checks the answer."""
     if OTHER_PYTHON not in os.environ:
         return run_apart(Case(**asdict(case) | {"verifies": True})), None
-    ours, theirs = run_apart(case), run_apart(case, os.environ[OTHER_PYTHON])
+    our_runs, their_runs = [], []
+    for _ in range(1 + _RETRIES):  # A slow spell of the machine passes, and a slower program stays so.
+        our_runs.append(run_apart(case))
+        their_runs.append(run_apart(case, os.environ[OTHER_PYTHON]))
+        ours, theirs = (min(runs, key=lambda one: one.seconds) for runs in (our_runs, their_runs))
+        if theirs.seconds >= NOISE * ours.seconds:
+            break
     if ours.total != theirs.total:
         raise RuntimeError(f"the revisions disagree: {case}")
     return ours, theirs
 
 
-def show_speedup(work: str, seconds: float, other: float | None, target: float = NOISE) -> None:
+def show_speedup(
+    work: str, seconds: float, other: float | None, target: float = NOISE, more: str = ""
+) -> None:
     note = ""
     if other is not None:
         speedup = other / seconds
         note = f"other {other:.4g} s, {speedup:.2f} times as fast ({verdict(speedup >= target, target)})"
-    show(work, seconds, note=note)
+        if speedup < NOISE and SLOWER_LIST in os.environ:
+            with Path(os.environ[SLOWER_LIST]).open("a") as slower:
+                print(f"{work.strip()}: {seconds:.4g} s, other {other:.4g} s", file=slower)
+    show(work, seconds, note=note + more)
 
 
 def compare(case: Case, target: float = NOISE) -> tuple[Run, Run | None]:
     ours, theirs = run_both(case)
-    show_speedup(f"{case.shape}, n = {case.n:,}", ours.seconds, theirs and theirs.seconds, target)
+    memory = ""
+    if theirs is not None and case.n >= _MEMORY_FROM:
+        memory = f"; {ours.peak_bytes / case.n:.0f} bytes a row, other {theirs.peak_bytes / case.n:.0f}"
+    show_speedup(f"{case.shape}, n = {case.n:,}", ours.seconds, theirs and theirs.seconds, target, memory)
     return ours, theirs
 
 

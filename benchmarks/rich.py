@@ -48,14 +48,14 @@ def _cases(file: str | None):
     return importlib.import_module(Path(file).stem)
 
 
-def _problem(file: str | None, name: str):
+def load_case(file: str | None, name: str):
     kind, fields, limits = _cases(file).case(name)
     with warnings.catch_warnings(action="ignore", category=um.UpgradeWarning):
         return getattr(um, kind)(**fields), limits
 
 
 def by_search(file: str | None, name: str, gap: float) -> tuple[float, float, int, str]:
-    problem, limits = _problem(file, name)
+    problem, limits = load_case(file, name)
     seconds, plan = timed(lambda: um.solve(problem, **limits, gap=gap))
     verifying, proved = timed(lambda: um.verify(problem, plan))
     if proved.bound != plan.exact_bound:
@@ -68,7 +68,7 @@ def by_search(file: str | None, name: str, gap: float) -> tuple[float, float, in
 def by_highs(file: str | None, name: str, seconds: float) -> str:
     import highspy
 
-    problem, limits = _problem(file, name)
+    problem, limits = load_case(file, name)
     highs = highspy.Highs()
     for option, value in {"output_flag": False, "mip_rel_gap": 0.0, "time_limit": seconds}.items():
         highs.setOptionValue(option, value)

@@ -1,21 +1,29 @@
-"""`flow` from NumPy arrays to a plan with its certificate, and `verify`, at a million suppliers."""
+"""`flow` from NumPy arrays to a plan with its certificate, and `verify`, on the named shapes."""
 
-from benchmarks.measure import Case, compare, show_speedup
+from benchmarks.measure import NOISE, Case, compare, show_speedup
 from benchmarks.slow_shapes import FLOATS, LATTICES
 from benchmarks.timing import scaled
 
+MILLION = 10**6
 EASY = ("independent, random, 0.2", "half, random, 0.2")
-# How many times as fast as release adf4b9d each should be.
-TARGETS = dict.fromkeys(LATTICES, 6.0) | dict.fromkeys(("tenth", *FLOATS), 3.0) | dict.fromkeys(EASY, 1.5)
-VERIFIED = (*EASY, "both_log_normal", "harmonic_jobs", *FLOATS)
+# For each shape and size: how many times as fast as release 85c3f29 it should be.
+TARGETS = {(shape, MILLION): NOISE for shape in (*EASY, *FLOATS, *LATTICES)} | {
+    ("inverse_demand", MILLION): 2,
+    ("harmonic_jobs", 300_000): 3,
+    ("noisy_harmonic", MILLION): 3,
+    ("many_machines", MILLION): 25,
+    ("few_demands", 50_000): 25,
+}
+WITH_FLOATS = (*FLOATS, "inverse_demand", "noisy_harmonic", "many_machines", "few_demands")
+VERIFYING_FLOATS = 4
 
 
 def main() -> None:
-    for shape, target in TARGETS.items():
-        case = Case(shape, scaled(10**6), repeats=3 if shape in EASY else 1, verifies=shape in VERIFIED)
+    for (shape, n), target in TARGETS.items():
+        case = Case(shape, scaled(n), repeats=3 if shape in EASY else 1, verifies=True)
         ours, theirs = compare(case, target)
-        if case.verifies:
-            show_speedup("    verify", ours.verifying, theirs and theirs.verifying, 2)
+        wanted = VERIFYING_FLOATS if shape in WITH_FLOATS else NOISE
+        show_speedup(f"    verify {shape}", ours.verifying, theirs and theirs.verifying, wanted)
 
 
 if __name__ == "__main__":
