@@ -72,6 +72,12 @@ def test_quotients_round_down_also_beside_a_multiple(quotients, divisors, others
             assert exact.quotient(top, bottom).tolist() == list(map(operator.floordiv, dividends, divisors))
 
 
+def test_the_longest_quotient_beside_a_negative_one_with_the_longest_divisor():
+    """Both factors of the remainder's product then have more full digits than int64 can add up."""
+    longest = 2**957 - 1
+    assert exact.quotient(long_array([longest, -1]), long_array([1, longest])).tolist() == [longest, -1]
+
+
 @settings(max_examples=120)
 @given(numbers(6), numbers(2))
 def test_sums_and_orders(values, more):

@@ -18,13 +18,13 @@ from upmatch.model.integers import Floats, Indices, Mask
 
 Digits: TypeAlias = NDArray[np.signedinteger[Any]]
 
-# Such a number is finite as a float, and the shorter of its two factors has at most 17 digits.
-MOST_BITS = 960
+MOST_BITS = 960  # Such a number is finite as a float.
 # The relative error of `floats`: each of at most 35 digits adds one rounding of 2⁻⁵³.
 FLOAT_ERROR = 2.0**-47
 
 _DIGIT_BITS = 29
 _BASE = 1 << _DIGIT_BITS
+_MOST_PRODUCTS = 31  # of two digits each, whose sum fits int64
 _LIMB_BITS = 64
 _BLOCK = 2**14  # numbers whose intermediate results stay in the cache
 _SMALL_QUOTIENT = 2.0**44  # below it, a quotient of two `floats` is off by less than a half
@@ -193,6 +193,8 @@ class LongArray:
             sums = np.zeros((len(digits), factor.shape[1]), dtype=np.int64)
             for place, row in enumerate(left[:, block].astype(np.int64)):
                 sums[place : place + len(factor)] += row * factor
+                if (place + 1) % _MOST_PRODUCTS == 0:
+                    _carry(sums)
             digits[:, block] = _carry(sums)
         return _trimmed(digits)
 
