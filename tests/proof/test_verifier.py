@@ -28,6 +28,11 @@ def claiming(total):
     return {"total": total, "bound": total, "exact_total": Fraction(total), "exact_bound": Fraction(total)}
 
 
+def numpy_fraction(number):
+    """A `Fraction` whose numerator and denominator are int64."""
+    return Fraction(np.int64(number.numerator), np.int64(number.denominator))
+
+
 def rejected(problem, plan, reason):
     with pytest.raises(um.VerificationError, match=re.escape(reason)):
         um.verify(problem, plan)
@@ -47,6 +52,8 @@ def test_it_returns_what_it_proved(plan):
         ({"total": math.nan}, "claims a total of nan"),
         ({"exact_total": 11 + Fraction(1, 10**30)}, "claims a total of"),
         ({"exact_total": 11.0}, "must be ints or Fractions"),
+        ({"exact_bound": 11.0}, "must be ints or Fractions"),
+        ({"limits": um.Limits(upgrades=2, charge=0.5)}, "the charge must be an int or a Fraction"),
         ({"supplier_of": [1, 2, 1]}, "supplier_of uses supplier 1 twice"),
         ({"supplier_of": [0, 2]}, "serves 2 of 3 customers"),
         ({"supplier_of": [0, -1, 1]}, "names supplier -1"),
@@ -86,6 +93,7 @@ def test_a_changed_plan(plan, changes, reason):
         ({"price": Fraction(0)}, "proves a bound of"),
         ({"price": 6.5}, "not an int or a Fraction"),
         ({"price": np.int64(2**62)}, "not an int or a Fraction"),
+        ({"values": um.Column(np.array([1, 2, 3]), 0.5)}, "not an int or a Fraction"),
         ({"values": um.Column(np.array([1, 2]))}, "one exact value for each of 3 customers"),
         ({"values": um.Column(np.full(3, np.nan))}, "one exact value for each of 3 customers"),
         ({"values": um.Column(np.full(3, 2**62 - 1))}, "proves a bound of"),
@@ -115,6 +123,40 @@ def test_a_bound_is_not_rounded_up_past_a_total_with_half_a_charge():
     problem = um.Assignment([1], [0], [1])
     best = um.solve(problem, charge=0.5)
     rejected(problem, replace(best, upgraded=[], **claiming(1)), "proves a bound of 1/2, not 1")
+
+
+@pytest.mark.parametrize(
+    "limit", [{"upgrades": 1.0}, {"supplier_upgrades": 1.0}, {"budget": 1.0}, {"group_upgrades": {"a": 1.0}}]
+)
+def test_a_limit_that_is_a_float_does_not_round_the_bound_up(limit):
+    """The two plans differ by one in 2⁷⁰, which no float can tell."""
+    problem = um.Assignment([2**70 - 1, 2**70 - 2], [0, 0], [1, 1], group=["a", "a"], upgrade_price=[1, 1])
+    best = um.solve(problem, upgrades=1)
+    price = best.certificate.price
+    prices = {
+        "upgrades": {"price": price},
+        "supplier_upgrades": {"supplier_price": price},
+        "budget": {"budget_price": price},
+        "group_upgrades": {"group_prices": (price,)},
+    }
+    (name,) = limit
+    certificate = um.Certificate(values=best.certificate.values, **prices[name])
+    worse = replace(best, upgraded=[1], certificate=certificate, **claiming(2**70 - 1))
+    rejected(problem, replace(worse, limits=um.Limits(**limit)), "a limit that is not an int or a Fraction")
+
+
+def test_exact_numbers_from_numpy_are_taken(plan):
+    certificate = replace(plan.certificate, price=numpy_fraction(plan.certificate.price))
+    limits = um.Limits(upgrades=np.int64(2))
+    assert um.verify(PROBLEM, replace(plan, limits=limits, certificate=certificate)).optimal
+
+
+def test_a_price_of_numpy_integers_does_not_wrap_round():
+    """Four times this price is zero in int64, as if the limit took nothing off the bound."""
+    problem = um.Assignment([2] * 4, [1] * 4, [1] * 4)
+    certificate = um.Certificate(values=um.Column(np.full(4, 2)), price=numpy_fraction(2**62))
+    worse = replace(um.solve(problem, upgrades=4), upgraded=[], certificate=certificate, **claiming(8))
+    rejected(problem, worse, f"the certificate proves a bound of {8 - 2**64}, not 8")
 
 
 def test_the_given_problem_counts_and_not_the_plans_own(plan):

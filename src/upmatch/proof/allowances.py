@@ -12,6 +12,7 @@ from upmatch.model.integers import Mask
 from upmatch.model.limits import Limits
 from upmatch.model.plans import Plan
 from upmatch.model.problems import Problem
+from upmatch.proof.rationals import read_rational
 from upmatch.proof.terms import Terms
 
 _KNOWN_FIELDS = {
@@ -40,7 +41,7 @@ class Allowance:
     """One row of a limit. It covers these suppliers, and the first so many customers."""
 
     name: str
-    cap: int | Fraction | None
+    cap: Fraction | None
     penalty: str  # the field of a certificate that prices it
     suppliers: Sequence[int]
     customers: int = 0
@@ -80,13 +81,14 @@ def read_allowances(problem: Problem, terms: Terms, limits: Limits) -> list[Allo
     if getattr(problem, "bundle", None) is not None:
         counts = [int(row == first) for row, first in enumerate(read_first_rows(problem))]
     found = [
-        Allowance("upgrades", limits.upgrades, "price", everyone, customers, counts),
-        Allowance("supplier_upgrades", limits.supplier_upgrades, "supplier_price", everyone, 0, counts),
-        Allowance("customer_upgrades", limits.customer_upgrades, "customer_price", (), customers),
+        Allowance("upgrades", _cap(limits.upgrades), "price", everyone, customers, counts),
+        Allowance("supplier_upgrades", _cap(limits.supplier_upgrades), "supplier_price", everyone, 0, counts),
+        Allowance("customer_upgrades", _cap(limits.customer_upgrades), "customer_price", (), customers),
     ]
     if (prices := problem.upgrade_price) is not None:
         weights = prices.integers.tolist()
-        found.append(Allowance("budget", limits.budget, "budget_price", everyone, 0, weights, prices.unit))
+        budget = _cap(limits.budget)
+        found.append(Allowance("budget", budget, "budget_price", everyone, 0, weights, prices.unit))
     elif limits.budget is not None:
         raise VerificationError("the plan has a budget, but the problem has no upgrade_price")
     if limits.group_upgrades:
@@ -96,9 +98,15 @@ def read_allowances(problem: Problem, terms: Terms, limits: Limits) -> list[Allo
         for supplier, label in enumerate(problem.group):
             members[label].append(supplier)
         for place, (label, cap) in enumerate(limits.group_upgrades.items()):
-            found.append(
-                Allowance(
-                    f"group_upgrades[{label!r}]", cap, "group_prices", members[label], 0, counts, place=place
-                )
-            )
+            name = f"group_upgrades[{label!r}]"
+            found.append(Allowance(name, _cap(cap), "group_prices", members[label], 0, counts, place=place))
     return found
+
+
+def _cap(given: object) -> Fraction | None:
+    """A limit as an exact number. A float would turn the bound into a float, which may round up."""
+    if given is None:
+        return None
+    if isinstance(given, np.integer):
+        return Fraction(int(given))
+    return read_rational(given, "the plan has a limit that is not an int or a Fraction")

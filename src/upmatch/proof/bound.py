@@ -24,9 +24,11 @@ from upmatch.proof.allowances import Allowance, read_allowances
 from upmatch.proof.envelope import Envelope, lower_envelope, lowest_of
 from upmatch.proof.exact_arrays import Exact
 from upmatch.proof.long_integers import blocks
+from upmatch.proof.rationals import read_charge, read_rational
 from upmatch.proof.terms import Terms
 
 _FEW_SUPPLIERS = 80  # for which a loop in Python is quicker than arrays
+_NOT_EXACT = "the certificate has a number that is not an int or a Fraction"
 
 
 @dataclass(frozen=True)
@@ -53,15 +55,14 @@ def certified_bound(problem: Problem, terms: Terms, limits: Limits, certificate:
     allowances = read_allowances(problem, terms, limits)
     rates = read_penalties(allowances, certificate)
     penalised = [(limit, penalty) for limit, penalty in zip(allowances, rates, strict=True) if penalty]
-    if not isinstance(given.unit, int | Fraction):
-        raise VerificationError("the certificate has a number that is not an int or a Fraction")
+    value_unit = read_rational(given.unit, _NOT_EXACT)
 
-    charge = limits.charge or Fraction(0)
-    amounts = [terms.unit, given.unit, charge, *(penalty * limit.unit for limit, penalty in penalised)]
+    charge = read_charge(limits)
+    amounts = [terms.unit, value_unit, charge, *(penalty * limit.unit for limit, penalty in penalised)]
     scale = math.lcm(*(amount.denominator for amount in amounts))  # makes every amount an int
     unit = int(terms.unit * scale)
     penalties = _add_up(penalised, charge, scale, terms.suppliers)
-    values = exact.product(exact.read_exact(given.stored), exact.to_exact([int(given.unit * scale)]))
+    values = exact.product(exact.read_exact(given.stored), exact.to_exact([int(value_unit * scale)]))
 
     if terms.is_matrix or terms.allowed is not None:
         choices = _cheapest_by_pairs(terms, unit, values.tolist(), penalties)
@@ -84,9 +85,9 @@ def read_penalties(allowances: list[Allowance], certificate: Certificate) -> lis
     penalties = []
     for limit in allowances:
         held = getattr(certificate, limit.penalty)
-        penalties.append(held if limit.place is None else held[limit.place] if held else Fraction(0))
-    if not all(isinstance(penalty, int | Fraction) for penalty in penalties):
-        raise VerificationError("the certificate has a number that is not an int or a Fraction")
+        if limit.place is not None:
+            held = held[limit.place] if held else 0
+        penalties.append(read_rational(held, _NOT_EXACT))
     if min(*penalties, certificate.budget_price) < 0:
         raise VerificationError("the certificate has a negative price")
     return penalties

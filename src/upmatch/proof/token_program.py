@@ -16,6 +16,7 @@ from upmatch.model.problems import Assignment, Scheduling
 from upmatch.proof.allowances import read_allowances, read_first_rows
 from upmatch.proof.decisions import cost_fields, read_rules, with_option
 from upmatch.proof.places import RankedPlaces
+from upmatch.proof.rationals import read_charge
 from upmatch.proof.terms import Terms
 
 
@@ -40,7 +41,7 @@ class TokenProgram:
         self._cost = np.column_stack([table, regular.integers]).tolist()
         self._offered = upgraded.finite.reshape(table.shape).tolist()
         self._divisor = math.gcd(*(cost for costs in self._cost for cost in costs)) or 1
-        unit, charge = regular.unit * self._divisor * self.places.unit, limits.charge or Fraction(0)
+        unit, charge = regular.unit * self._divisor * self.places.unit, read_charge(limits)
         common = math.lcm(unit.denominator, charge.denominator)
         self.step = Fraction(math.gcd(int(unit * common), int(charge * common)), common)
         weight = getattr(problem, "weight", None)

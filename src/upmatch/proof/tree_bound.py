@@ -17,6 +17,7 @@ from upmatch.model.limits import Limits
 from upmatch.model.problems import CostMatrix, Problem
 from upmatch.model.search_tree import SearchTree, Tangents, TreeNode
 from upmatch.proof.places import Numbers
+from upmatch.proof.rationals import read_rational
 from upmatch.proof.token_program import TokenProgram
 
 
@@ -59,9 +60,8 @@ def _children(
         denominator *= line.program.scale
         bound = max(bound, -(-least // denominator))
         if node.cutoff is not None:
-            if not isinstance(node.cutoff, int | Fraction):
-                raise VerificationError("has a cutoff that is not an int or a Fraction")
-            bounds.append(math.ceil(node.cutoff / line.program.step))
+            cutoff = read_rational(node.cutoff, "has a cutoff that is not an int or a Fraction")
+            bounds.append(math.ceil(cutoff / line.program.step))
             room, low, high = (bounds[-1] - 1) * denominator - least, low.copy(), high.copy()
             for variable, cost in zip(free.tolist(), reduced, strict=True):
                 if cost and (reach := max(0, room) // abs(cost)) < high[variable] - low[variable]:
@@ -226,7 +226,11 @@ def _rounded(amount: int, divisor: int, rest: int) -> int:
 
 
 def _exact(column: Any) -> tuple[list[int], Fraction]:
-    usable = isinstance(column, Column) and holds_integers(column.integers) and column.integers.ndim == 1
-    if not (usable and isinstance(column.unit, int | Fraction) and column.unit > 0):
-        raise VerificationError("has numbers that are not exact")
-    return column.integers.tolist(), Fraction(column.unit)
+    """The integers of a column, and their unit, which is above zero."""
+    fault = "has numbers that are not exact"
+    if not (isinstance(column, Column) and holds_integers(column.integers) and column.integers.ndim == 1):
+        raise VerificationError(fault)
+    unit = read_rational(column.unit, fault)
+    if unit <= 0:
+        raise VerificationError("has numbers whose unit is not above zero")
+    return column.integers.tolist(), unit

@@ -16,6 +16,7 @@ from upmatch.proof.bound import certified_bound
 from upmatch.proof.copies import ratio, total_of_copies
 from upmatch.proof.decisions import check_decisions, has_table_of_options, without_rules
 from upmatch.proof.exact_arrays import Exact, product, summed
+from upmatch.proof.rationals import read_charge, read_rational
 from upmatch.proof.terms import Terms, read_terms
 from upmatch.proof.timetable import Queues, total_of_queues
 from upmatch.proof.tree_bound import tree_bound
@@ -68,11 +69,10 @@ def verify(problem: Problem, plan: Plan) -> Verification:
     check_problem(problem)
     check_plan(plan)
     refuse_unknown_fields(problem, plan)
-    charge = plan.limits.charge or 0
-    _require(
-        all(isinstance(number, int | Fraction) for number in (plan.exact_total, plan.exact_bound, charge)),
-        "exact_total, exact_bound and the charge must be ints or Fractions",
-    )
+    not_exact = "exact_total and exact_bound must be ints or Fractions"
+    claimed_total = read_rational(plan.exact_total, not_exact)
+    claimed_bound = read_rational(plan.exact_bound, not_exact)
+    charge = read_charge(plan.limits)
     _require(charge >= 0, "the plan has a negative charge")
     upgraded = np.zeros(problem.shape[0], dtype=bool)
     upgraded[_distinct(plan.upgraded, problem.shape[0], "upgraded", "supplier")] = True
@@ -93,11 +93,11 @@ def verify(problem: Problem, plan: Plan) -> Verification:
     total = _total(chosen, terms, plan, upgraded, customers)
     total += charge * allowances[0].used(upgraded, len(customers))
     for claim, holds in (
-        (plan.exact_total, plan.exact_total == total),
+        (claimed_total, claimed_total == total),
         (plan.total, _is_rounded(plan.total, total)),
     ):
         _require(holds, f"the plan claims a total of {_show(claim)}, but costs {_show(total)}")
-    return _check_proof(problem, terms, plan, total)
+    return _check_proof(problem, terms, plan, total, claimed_bound)
 
 
 def _require(holds: bool, fault: str) -> None:
@@ -192,8 +192,10 @@ def _schedule_total(problem: Scheduling, plan: SchedulePlan, times: Exact) -> Fr
     return total_of_queues(problem, Queues(machine, position), times, start, end)
 
 
-def _check_proof(problem: Problem, terms: Terms, plan: Plan, total: Fraction) -> Verification:
-    claimed = plan.exact_bound
+def _check_proof(
+    problem: Problem, terms: Terms, plan: Plan, total: Fraction, claimed: Fraction
+) -> Verification:
+    """Check the bound that is `claimed`, for a plan that is known to cost `total`."""
     _require(
         plan.status in list(Status) and plan.proof in list(Proof), "the plan has an unknown status or proof"
     )
@@ -234,5 +236,5 @@ def _by_certificate(problem: Problem, terms: Terms, limits: Limits, certificate:
     if not (limits.required or limits.excluded):
         return certified_bound(problem, terms, limits, certificate)
     settled, left = without_rules(problem, limits, read_allowances(problem, terms, limits))
-    charges = (limits.charge or 0) * len(set(limits.required or ()))
+    charges = read_charge(limits) * len(set(limits.required or ()))
     return certified_bound(settled, read_terms(settled), left, certificate) + charges
