@@ -1,5 +1,6 @@
 """The verifier on trees, bundles, options, rules and copies: it takes nothing on trust."""
 
+import copy
 from dataclasses import replace
 from fractions import Fraction
 
@@ -27,12 +28,20 @@ def plan():
 
 
 def assert_rejected(plan, fault, **changes):
+    forged = replace(plan, **changes)
     with pytest.raises(um.VerificationError, match=fault):
-        um.verify(plan.problem, replace(plan, **changes))
+        um.verify(forged.problem, forged)
 
 
 def with_node(plan, at, node):
     return SearchTree((*plan.tree.nodes[:at], node, *plan.tree.nodes[at + 1 :]))
+
+
+def with_fields(problem, **fields):
+    """A copy with fields that the problem's constructor would refuse, as a damaged pickle might have."""
+    forged = copy.copy(problem)
+    vars(forged).update(fields)
+    return forged
 
 
 def test_a_missing_branch(plan):
@@ -59,6 +68,59 @@ def test_a_cutoff_below_the_total(plan):
     assert_rejected(plan, "the tree proves a bound of", tree=tree)
 
 
+def test_a_cutoff_that_is_a_float(plan):
+    root = replace(plan.tree.nodes[0], cutoff=float(plan.exact_total))
+    fault = "node 0 of the tree has a cutoff that is not an int or a Fraction"
+    assert_rejected(plan, fault, tree=with_node(plan, 0, root))
+
+
+@pytest.mark.parametrize("tree", [(TreeNode(),), SearchTree((None,))])
+def test_a_tree_of_another_type(plan, tree):
+    assert_rejected(plan, "the plan's tree is not a search tree", tree=tree)
+
+
+@pytest.mark.parametrize("split", [(-1, 0), (20, 0), (0, -1), (0, 1), (0, 0.5), (0.0, 0)])
+def test_a_split_outside_the_variables_or_their_ranges(plan, split):
+    """The problem has 20 variables, each 0 or 1."""
+    tree = SearchTree((TreeNode(split=split), TreeNode(), TreeNode()))
+    assert_rejected(plan, "node 0 of the tree splits where there is nothing to split", tree=tree)
+
+
+def test_a_branch_below_a_node_that_breaks_a_limit(plan):
+    """Without a penalty every upgrade pays, so a low cutoff takes them all, which is over the budget."""
+    tangents = replace(plan.tree.nodes[0].tangents, penalties=um.Column(np.array([0])))
+    root = TreeNode(tangents=tangents, cutoff=Fraction(0))
+    tree = SearchTree((root, TreeNode(split=(0, 0)), TreeNode(), TreeNode()))
+    assert_rejected(plan, "node 1 of the tree branches, though it holds no plan", tree=tree)
+
+
+@pytest.mark.parametrize("shift", [-(2**70), -(2**62), 2**62, 2**70])
+def test_a_tangent_so_far_away_that_int64_would_wrap_round(plan, shift):
+    tangents = plan.tree.nodes[0].tangents
+    shifts = um.Column(np.full(len(tangents.shifts), shift, dtype=object))
+    tree = SearchTree((TreeNode(tangents=replace(tangents, shifts=shifts)),))
+    assert_rejected(plan, "node 0 of the tree has a tangent far beyond any plan", tree=tree)
+
+
+@pytest.mark.parametrize(
+    "problem",
+    [
+        um.CostMatrix([[3, 4], [5, 9]], [[1, 2], [5, 3]]),
+        um.Assignment([5, 3], [1, 2], [2, 4], upgraded_demand=[1, 3]),
+    ],
+)
+def test_a_tree_for_a_problem_that_is_not_on_the_line(problem):
+    fault = "a search tree proves nothing for a cost matrix or upgraded demands"
+    assert_rejected(um.solve(problem), fault, tree=SearchTree((TreeNode(),)))
+
+
+def test_an_upgrade_that_gives_money_back(plan):
+    """A tree narrows ranges on the ground that no upgrade frees any of a limit."""
+    refunds = um.Column(-plan.problem.upgrade_price.integers)
+    problem = with_fields(plan.problem, upgrade_price=refunds)
+    assert_rejected(plan, "an option uses less of a limit than its row's base", problem=problem)
+
+
 def test_a_tree_does_not_prove_a_wider_budget(plan):
     assert_rejected(plan, "tree", limits=replace(plan.limits, budget=Fraction(700)))
 
@@ -68,6 +130,8 @@ def test_a_tree_does_not_prove_a_wider_budget(plan):
     [
         ({"penalties": um.Column(np.array([-1]))}, "a negative penalty"),
         ({"penalties": um.Column(np.array([0.5]))}, "not exact"),
+        ({"penalties": um.Column(np.array([1]), 0.5)}, "not exact"),
+        ({"penalties": um.Column(np.array([1]), Fraction(-1))}, "whose unit is not above zero"),
         ({"divisors": um.Column(np.array([0]))}, "a whole divisor"),
         ({"rows": np.array([7])}, "one row of the limits"),
         ({"shifts": um.Column(np.array([0]))}, "1 tangents for"),
@@ -123,6 +187,12 @@ def test_options():
     assert_rejected(plan, "does not run|claims a total", option=np.array([0, 0, 0]))
 
 
+@pytest.mark.parametrize("option", [None, np.array([0]), np.array([0.0, 1.0])])
+def test_options_that_are_not_an_integer_for_each_row(option):
+    plan = um.solve(um.Scheduling([8, 3], [[2, 4], [2, 1]]))
+    assert_rejected(plan, "option must give each row's option, or -1", option=option)
+
+
 def test_a_certificate_proves_nothing_for_a_bundle():
     plain = um.solve(um.Scheduling([8, 3], [2, 2]))
     with pytest.raises(um.VerificationError, match="a certificate proves nothing"):
@@ -136,3 +206,23 @@ def test_the_timetable_of_copies(machines, field):
     values = getattr(plan, field).copy()
     values[2] += 7
     assert_rejected(plan, "job 2 does not run", **{field: values})
+    assert_rejected(plan, "needs a machine, position, start and end for each job", **{field: values[:2]})
+
+
+def test_times_of_copies_that_are_cut_down_to_integers():
+    plan = um.solve(um.Scheduling([8.5, 3], [2, 2], count=[3, 2]), 0)
+    fault = "the plan's times are whole numbers, but the schedule's are not"
+    assert_rejected(plan, fault, start=plan.start.astype(np.int64), end=plan.end.astype(np.int64))
+
+
+def test_weights_on_several_machines():
+    plan = um.solve(um.Scheduling([8, 3], [2, 2], weight=[3, 2]), 1)
+    problem = with_fields(plan.problem, machines=2)
+    assert_rejected(plan, "the problem has weights on several machines", problem=problem)
+
+
+def test_speeds_whose_slots_are_too_many_to_list():
+    jobs = {"time": [8, 3], "upgraded_time": [2, 2], "count": [10**9, 10**9]}
+    plan = um.solve(um.Scheduling(**jobs, speeds=[1, 2]), 1)
+    problem = um.Scheduling(**jobs, speeds=[10**8, 2 * 10**8 + 1])
+    assert_rejected(plan, "the speeds have too many digits for these counts", problem=problem)

@@ -74,6 +74,11 @@ def test_it_returns_what_it_proved(plan):
         ({"limits": um.Limits(upgrades=2, charge=Fraction(-1)), **claiming(9)}, "negative charge"),
         ({"limits": um.Limits(budget=Fraction(1))}, "the problem has no upgrade_price"),
         ({"limits": um.Limits(group_upgrades={"a": 1})}, "the problem has no groups"),
+        ({"limits": um.Limits(upgrades=2, required=(3,))}, "a rule names row 3, which the problem does not"),
+        ({"limits": um.Limits(upgrades=2, excluded=(-1,))}, "a rule names row -1, which the problem does"),
+        ({"limits": um.Limits(upgrades=2, excluded=(0.5,))}, "a rule names row 0.5, which the problem does"),
+        ({"limits": um.Limits(upgrades=2, required=(0,))}, "row 0 is required, but not upgraded"),
+        ({"limits": um.Limits(upgrades=2, excluded=(2,))}, "row 2 is excluded, but upgraded"),
         ({"exact_bound": Fraction(12)}, "the bound 12 is above the total 11"),
         ({"exact_bound": Fraction(10), "bound": 10}, "called optimal, but its bound is lower"),
         ({"bound": 12}, "the bound 12 is above the exact bound 11"),
@@ -199,6 +204,20 @@ def test_each_limit_holds_to_the_last_unit(limit, kept, broken, reason):
 )
 def test_a_pair_that_is_ruled_out(plan, problem):
     rejected(problem, plan, "supplier 0 may not serve customer 0")
+
+
+def test_a_supplier_over_its_capacity():
+    problem = um.Assignment([1, 5], [1, 4], [1, 1, 1], capacity=[2, 2])
+    overloaded = replace(um.solve(problem, upgrades=0), supplier_of=[0, 0, 0], **claiming(3))
+    rejected(problem, overloaded, "supplier 0 serves 3, which is over its capacity")
+
+
+@pytest.mark.parametrize("part", ["problem", "limits", "certificate", "plan"])
+def test_a_field_that_the_verifier_does_not_know(plan, part):
+    problem = um.Assignment(**COSTS)
+    holders = {"problem": problem, "limits": plan.limits, "certificate": plan.certificate, "plan": plan}
+    vars(holders[part])["deadline"] = 7
+    rejected(problem, plan, f"the verifier does not know the field 'deadline' of the {part}")
 
 
 def changed(values, index, value):

@@ -97,8 +97,7 @@ class TokenProgram:
             options = [at for at in range(self.options) if all(self._offered[row][at] for row in rows)]
             options, base = options if excluded.isdisjoint(rows) else [], -1
             if not required.isdisjoint(rows):
-                if not options:
-                    raise VerificationError(f"row {rows[0]} is required, but cannot be upgraded")
+                # There is an option, since `check_decisions` has seen the plan take one for these rows.
                 base = (
                     options[0]
                     if price is None

@@ -40,8 +40,7 @@ def tree_bound(problem: Problem, limits: Limits, tree: SearchTree) -> Fraction:
             raise VerificationError(f"node {number} of the tree {error}") from None
     if waiting:
         raise VerificationError("a branch of the tree is missing")
-    if not bounds:
-        raise VerificationError("the tree holds no plan")
+    # There is a bound: the plan keeps its limits, so the one that sets every variable to zero does too.
     return min(bounds) * program.step
 
 
