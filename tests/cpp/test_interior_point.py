@@ -14,8 +14,8 @@ from upmatch import _relaxation
 
 TOLERANCE = 1e-8
 ERROR = 1e-6  # allowed in a cost or a row's value, which are of the order of 1 to 100
-# Mehrotra's method needs 10 to 20 steps at these sizes. A faulty direction often still converges, in more.
-MOST_STEPS = 20
+# A faulty direction often still converges. These programs take up to 13 steps, and 18 without the corrector.
+MOST_STEPS = 15
 # Rows, how many of them are running sums, and columns.
 SHAPES = [(1, 0, 1), (1, 1, 6), (6, 0, 4), (8, 8, 5), (12, 7, 20), (40, 30, 25)]
 
