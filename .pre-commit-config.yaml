@@ -16,7 +16,7 @@ repos:
         name: clang-format
         entry: .venv/bin/clang-format -i
         language: system
-        files: ^cpp/
+        files: ^(tests/)?cpp/.*\.[ch]pp$
       - id: mypy
         name: mypy
         entry: .venv/bin/mypy
