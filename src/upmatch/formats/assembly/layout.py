@@ -1,6 +1,6 @@
 """One table, and the part that each of its columns plays. This is the first step of reading."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
@@ -27,6 +27,11 @@ class Wanted:
     roles: Sequence[Role]  # the first is the main one, which each table must have
     other_ways: tuple[str, ...] = ()  # the keywords that could stand in for a column of upgraded numbers
     like: "Layout | None" = None  # for a second run: the first
+
+    @property
+    def main(self) -> Role:
+        """The role that each table must have."""
+        return self.roles[0]
 
     @property
     def first_roles(self) -> Sequence[Role]:
@@ -65,6 +70,14 @@ class Layout:
     def free(self) -> list[int]:
         """The columns that play no role yet."""
         return [at for at in range(len(self.table.headers)) if at not in self.reasons]
+
+    def free_among(self, columns: Iterable[int]) -> list[int]:
+        """Those of the columns that play no role yet, in the order given."""
+        return [at for at in columns if at not in self.reasons]
+
+    def is_undecided(self, role: Role) -> bool:
+        """Whether the role has no column yet, and no option names one or turns it off."""
+        return role.header is None and role not in self.chosen
 
     def may_hold_numbers(self, column: int) -> bool:
         return len(self.table) == 0 or self.contents(column).kind == "numbers"

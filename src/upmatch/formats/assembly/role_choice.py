@@ -14,6 +14,8 @@ from upmatch.formats.questions import Question
 from upmatch.model.errors import InputError
 from upmatch.text.option_names import option
 
+_AS_IN_FIRST_RUN = "as in the first run"
+
 
 def lay_out(
     table: Table, wanted: Wanted, *, merging: bool = False, fixed: frozenset[int] = frozenset()
@@ -23,58 +25,78 @@ def lay_out(
     `merging` says that rows with one name will be merged, and `fixed` are the columns by which
     rows are filtered.
     """
-    main, name = wanted.roles[0], wanted.name
     if lacks_header(table, wanted):
         table = table.without_header()
     layout = Layout(table, wanted)
-    for role in wanted.all_roles:
+
+    # From the surest evidence down. Each step chooses among the columns that the earlier ones left free.
+    _follow_options(layout)
+    if wanted.like:
+        _follow_first_names(layout, wanted.like)
+        _follow_first_numbers(layout, wanted.like)
+    for role in (wanted.main, wanted.name):
+        if layout.is_undecided(role) and role.name in table.preset:
+            _follow_preset(layout, role, table.preset[role.name])
+    _guess_roles(layout)
+    _choose_name(layout, merging=merging, fixed=fixed)
+    _set_aside_turned_off(layout)
+
+    # Later steps go through the roles in the order in which they are wanted.
+    layout.chosen = {role: layout.chosen[role] for role in wanted.all_roles if role in layout.chosen}
+    return layout
+
+
+def _follow_options(layout: Layout) -> None:
+    """Give each role the column that its option names."""
+    source = layout.table.source
+    for role in layout.wanted.all_roles:
         if role.header:
             _follow_option(layout, role)
         elif role.header == "" and role.required:
-            raise InputError(f"{role.option} cannot be empty: {table.source} needs a column for {role.name}")
-    if wanted.like:
-        _follow_first_run(layout, wanted.like)
-    for role in (main, name):
-        if (
-            role.header is None
-            and role not in layout.chosen
-            and (column := table.preset.get(role.name)) is not None
-        ):
-            _follow_preset(layout, role, column)
+            raise InputError(f"{role.option} cannot be empty: {source} needs a column for {role.name}")
+
+
+def _guess_roles(layout: Layout) -> None:
+    """Guess the column of each undecided role, but for the names."""
+    main, *others = layout.wanted.roles
     if main.is_main:
         _choose_numbers(layout)
-    for role in wanted.roles:
-        if (
-            role.header is None
-            and role not in layout.chosen
-            and not (main.is_main and _is_paired(role, wanted))
-        ):
+        remaining = [role for role in others if not role.is_partner_of(main)]
+    else:
+        remaining = [main, *others]
+    for role in remaining:
+        if layout.is_undecided(role):
             _choose_by_header(layout, role)
-    if name.header is None and name not in layout.chosen:
+
+
+def _choose_name(layout: Layout, *, merging: bool, fixed: frozenset[int]) -> None:
+    """Guess the column of names if it is undecided, and make it the key of the rows."""
+    name = layout.wanted.name
+    if layout.is_undecided(name):
         if name.required:
             _choose_by_header(layout, name)
         else:
             guess_name(layout, name, merging=merging, fixed=frozenset() if merging else fixed)
     if name in layout.chosen and not layout.key:
         layout.key = [layout.chosen[name]]
-    for role in (role for role in wanted.all_roles if role.header == ""):
-        for column in itertools.chain(*role.by_tier(table.headers)):
-            layout.set_aside(column, f"turned off by {role.option}")
-    layout.chosen = {role: layout.chosen[role] for role in wanted.all_roles if role in layout.chosen}
-    return layout
 
 
-def _is_paired(role: Role, wanted: Wanted) -> bool:
-    """Whether this is the main role, or the same after an upgrade and needed as much."""
-    main = wanted.roles[0]
-    return role is main or (role.name == f"upgraded_{main.name}" and main.name != "demand")
+def _set_aside_turned_off(layout: Layout) -> None:
+    """Mark the columns that an empty option turns off, so that they are not reported as unused."""
+    for role in layout.wanted.all_roles:
+        if role.header == "":
+            for column in itertools.chain(*role.by_tier(layout.table.headers)):
+                layout.set_aside(column, f"turned off by {role.option}")
 
 
 def _follow_option(layout: Layout, role: Role) -> None:
-    table, reason = layout.table, f"named by {role.option}"
+    """Give the role the column that its option names, or ask if there is not just one."""
+    table = layout.table
+    reason = f"named by {role.option}"
     if role is layout.wanted.name and (key := named_columns(layout, role)):
         layout.reasons |= dict.fromkeys(key, reason)
-        layout.chosen[role], layout.key = key[0], key
+        layout.chosen[role] = key[0]
+        layout.key = key
         return
     group = next(iter(role.candidates(table.headers)), [])
     if len(group) > 1:
@@ -91,6 +113,7 @@ def _follow_option(layout: Layout, role: Role) -> None:
 
 
 def _follow_preset(layout: Layout, role: Role, column: int) -> None:
+    """Give the role the column in which the table's producer is known to write it."""
     table = layout.table
     statistics = [meaning.statistic for meaning in meanings_of(table.headers, timed=True)]
     if role.numeric and statistics[column] == "mean" and len(set(statistics) - {None}) > 1:
@@ -99,40 +122,63 @@ def _follow_preset(layout: Layout, role: Role, column: int) -> None:
         layout.give(role, column, f"as {table.producer} writes it")
 
 
-def _follow_first_run(layout: Layout, first: Layout) -> None:
-    """Give a second run the columns that the first has, or ask if it also has an upgraded one."""
-    table, name, role = layout.table, layout.wanted.name, layout.wanted.roles[0]
-    before, reason = first.wanted.roles[0], "as in the first run"
-    key = [first.table.headers[at] for at in first.key]
-    keeps_preset = bool(table.preset) and not first.wanted.name.header
-    has_key = bool(key) and all(header and table.headers.count(header) == 1 for header in key)
-    if name not in layout.chosen and has_key and not keeps_preset:
-        layout.key = [table.headers.index(header) for header in key]
-        layout.reasons |= dict.fromkeys(layout.key, reason)
-        layout.chosen[name] = layout.key[0]
-    if role.header or before not in first.chosen or (table.preset and not before.header):
+def _follow_first_names(layout: Layout, first: Layout) -> None:
+    """Name the rows of a second run by the same headers as those of the first, if it has each once."""
+    table = layout.table
+    name = layout.wanted.name
+    producer_decides = bool(table.preset) and not first.wanted.name.header
+    if name in layout.chosen or producer_decides:
         return
-    header = first.table.headers[first.chosen[before]]
-    model = meanings_of(first.table.headers, timed=role.timed)[first.chosen[before]]
-    meanings = meanings_of(table.headers, timed=role.timed)
-    alike = [at for at in layout.free() if meanings[at].mirrors(model) and not model.is_bare]
-    same = [at for at in layout.free() if table.headers[at] == header]
-    same = same or [at for at in alike if meanings[at].stage != "after"]
-    after = [
-        at for at in layout.free() if meanings[at].stage == "after" and (at in alike or meanings[at].is_bare)
-    ]
-    columns = same if before.header and same else list(dict.fromkeys([*after, *same]))
+    headers = [first.table.headers[at] for at in first.key]
+    if headers and all(header and table.headers.count(header) == 1 for header in headers):
+        layout.key = [table.headers.index(header) for header in headers]
+        layout.reasons |= dict.fromkeys(layout.key, _AS_IN_FIRST_RUN)
+        layout.chosen[name] = layout.key[0]
+
+
+def _follow_first_numbers(layout: Layout, first: Layout) -> None:
+    """Give a second run the main column that the first has, or ask if it also has an upgraded one."""
+    role = layout.wanted.main
+    first_role = first.wanted.main
+    producer_decides = bool(layout.table.preset) and not first_role.header
+    if role.header or first_role not in first.chosen or producer_decides:
+        return
+    same, upgraded = _counterparts(layout, first.table, first.chosen[first_role])
+    # A header that the user named for the first run has no rival in the second.
+    columns = same if first_role.header and same else list(dict.fromkeys([*upgraded, *same]))
     if len(columns) > 1:
         layout.ask_which(role, columns)
     elif columns:
-        layout.give(role, columns[0], reason)
+        layout.give(role, columns[0], _AS_IN_FIRST_RUN)
+
+
+def _counterparts(layout: Layout, first: Table, column: int) -> tuple[list[int], list[int]]:
+    """The free columns that match a column of the `first` run: as it is there, and after an upgrade."""
+    headers = layout.table.headers
+    timed = layout.wanted.main.timed
+    original = meanings_of(first.headers, timed=timed)[column]
+    meanings = meanings_of(headers, timed=timed)
+    identical = []
+    alike = []
+    upgraded = []
+    for at in layout.free():
+        meaning = meanings[at]
+        mirrors = meaning.mirrors(original) and not original.is_bare
+        if headers[at] == first.headers[column]:
+            identical.append(at)
+        if meaning.stage == "after" and (mirrors or meaning.is_bare):
+            upgraded.append(at)
+        elif mirrors:
+            alike.append(at)
+    return identical or alike, upgraded
 
 
 def _choose_numbers(layout: Layout) -> None:
+    """Guess the columns of the main role and of the same after an upgrade, or ask for them."""
     main, *others = layout.wanted.roles
-    upgraded = next((role for role in others if _is_paired(role, layout.wanted)), None)
+    upgraded = next((role for role in others if role.is_partner_of(main)), None)
     choice = NumberChoice(layout, main)
-    if main.header is None and main not in layout.chosen:
+    if layout.is_undecided(main):
         choice.regular(layout.chosen.get(upgraded) if upgraded else None)
         if main not in layout.chosen:
             ask_for(layout, main)
@@ -148,7 +194,10 @@ def _choose_numbers(layout: Layout) -> None:
 
 
 def _doubt_total(layout: Layout, main: Role) -> None:
-    """Beside a count, a total is that of all the row's jobs, which the count would multiply again."""
+    """Ask about a main column of totals, if the table has counts too.
+
+    Such a total is that of all the row's jobs, which the count would multiply again.
+    """
     count = next((role for role in layout.chosen if role.name == "count"), None)
     if count and not layout.questions:
         column = layout.chosen[main]
@@ -163,7 +212,7 @@ def _doubt_total(layout: Layout, main: Role) -> None:
 def _choose_by_header(layout: Layout, role: Role) -> None:
     """Settle a role that only the listed headers announce."""
     table = layout.table
-    groups = ([at for at in group if at not in layout.reasons] for group in role.candidates(table.headers))
+    groups = map(layout.free_among, role.candidates(table.headers))
     group = next(filter(None, groups), [])[:MOST_LOOKED_AT]
     if len(group) > 1 and role.numeric:
         group = [at for at in group if any(map(looks_numeric, layout.contents(at).sample))] or group

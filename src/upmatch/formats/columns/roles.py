@@ -54,6 +54,10 @@ class Role:
         """Whether this is the number that each row of a table must have."""
         return self.name in ("time", "cost", "demand")
 
+    def is_partner_of(self, main: "Role") -> bool:
+        """Whether this is `main` after an upgrade, and needed as much. Upgraded demands are optional."""
+        return self.name == f"upgraded_{main.name}" and main.name != "demand"
+
     @property
     def may_be_time(self) -> bool:
         return self.timed or self.name.endswith("cost") or self.name == "saving"
