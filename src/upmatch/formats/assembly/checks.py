@@ -16,7 +16,7 @@ from upmatch.formats.columns.meaning import find_minima
 from upmatch.formats.columns.measures import Measure
 from upmatch.formats.columns.roles import SAVING, SPEEDUP, Role
 from upmatch.formats.columns.style import MISSING, Cells, sort_cells
-from upmatch.formats.columns.units import find_unit
+from upmatch.formats.columns.units import Unit, find_unit
 from upmatch.formats.parsers.table import Table
 from upmatch.formats.questions import Candidate, OpenQuestions, ask
 from upmatch.model.column import Column
@@ -28,6 +28,8 @@ from upmatch.text.wording import counted, quoted
 
 @dataclass(frozen=True)
 class NumberColumn:
+    """The cells of one role's column, as texts and as exact amounts."""
+
     role: Role
     texts: Sequence[str]
     context: Context
@@ -45,23 +47,42 @@ class NumberColumn:
 
     @property
     def wrong(self) -> Mask:
-        role, amounts, column = self.role, self.amounts, self.amounts.column
-        wrong = ~amounts.readable | (column.integers <= 0 if role.positive else column.integers < 0)
+        """The rows whose cell is unreadable, or holds a number that the role does not allow."""
+        role = self.role
+        amounts = self.amounts
+        column = amounts.column
         if role.signed:
             wrong = ~amounts.readable & ~amounts.infinite
+        elif role.positive:
+            wrong = ~amounts.readable | (column.integers <= 0)
+        else:
+            wrong = ~amounts.readable | (column.integers < 0)
         if role.whole:
             wrong |= column.integers.astype(object) % column.unit.denominator != 0
-        return wrong & ~amounts.missing if role.may_be_empty else wrong
+        if role.may_be_empty:
+            wrong &= ~amounts.missing
+        return wrong
 
     def describe(self, row: int) -> str:
-        """What is wrong with the cell."""
-        text, amounts = self.texts[row], self.amounts
-        cause = "is not a number" if amounts.missing[row] else amounts.causes[amounts.cause[row]]
-        if not cause:
-            value = amounts.column.integers[row]
-            cause = "is negative" if value < 0 else "is not a whole number" if value else "is not above zero"
-        fault = f"{quoted(text)} {cause}" if text else "the cell is empty"
+        """The place of a wrong cell, and what is wrong with it."""
+        text = self.texts[row]
+        fault = f"{quoted(text)} {self._cause(row)}" if text else "the cell is empty"
         return f"{self.context.place(row)}: {fault}"
+
+    def _cause(self, row: int) -> str:
+        """Why a cell is wrong, in words that follow its text."""
+        amounts = self.amounts
+        if amounts.missing[row]:
+            return "is not a number"
+        cause: str = amounts.causes[amounts.cause[row]]
+        if cause:
+            return cause
+        value = amounts.column.integers[row]
+        if value < 0:
+            return "is negative"
+        if value == 0:
+            return "is not above zero"
+        return "is not a whole number"
 
     def measure(self) -> Measure:
         amounts, context = self.amounts, self.context
@@ -71,61 +92,87 @@ class NumberColumn:
 
 def read_numbers(intake: Intake, layout: Layout, table: Table) -> list[NumberColumn]:
     """The numeric columns of a layout, in `table`, which is the layout's own or some of its rows."""
-    chosen, minima = layout.chosen, find_minima(tuple(table.headers))
-    headers = {
-        role: parse_header(table.headers[at], timed=role.timed, minutes=at not in minima)
-        for role, at in chosen.items()
-        if role.numeric
-    }
-    shares = [
-        role
-        for role in headers
-        if role.name in (SPEEDUP.name, SAVING.name) and _holds_shares(table, role, chosen[role])
+    contexts = {role: _context(table, role, at) for role, at in layout.chosen.items() if role.numeric}
+    shares = [role for role in contexts if _holds_shares(table, role, layout.chosen[role])]
+    for role in shares:
+        contexts[role] = replace(contexts[role], remark="%")
+
+    # Times whose header states no unit may find one in a column of units.
+    unitless = [
+        role for role in contexts if role.may_be_time and not contexts[role].unit and role not in shares
     ]
-    unstated = [
-        role
-        for role, header in headers.items()
-        if role.may_be_time and not header.unit and role not in shares
-    ]
-    units = time_units(layout, table, intake.notes) if unstated else None
-    # One unit for all rows is as good as one in the header.
-    common = find_unit(units[0], timed=True) if units and len(set(units)) == 1 else None
-    headers |= {role: headers[role]._replace(unit=common) for role in unstated}
+    row_units = time_units(layout, table, intake.notes) if unitless else None
+    common_unit = _common_unit(row_units)
     cells = {}
-    for role in headers:
-        texts = table.cells(chosen[role])
-        cells[role] = sort_cells(
-            with_units(texts, units) if units and not common and role in unstated else texts
-        )
+    for role in contexts:
+        texts = table.cells(layout.chosen[role])
+        if role in unitless and row_units and not common_unit:
+            texts = with_units(texts, row_units)
+        cells[role] = sort_cells(texts)
+
     columns = []
-    for role, header in headers.items():
-        usual_unit = (table.unit or intake.unit) if role in unstated else None
-        if role in unstated and not (header.unit or table.unit):
-            intake.effective.add("time_unit")
-        context = Context(
-            title=table.full_title(chosen[role]),
-            place=partial(table.place, column=chosen[role]),
-            habit=table.habit,
-            timed=role.timed,
-            unit=header.unit or usual_unit,
-            clock=header.clock,
-            remark="%" if role in shares else role.remark(table.headers[chosen[role]]),
-            signs=("x", "×") if role.name == SPEEDUP.name else (),
-        )
-        neighbours = [cells[other] for other in cells if other.required and other != role]
-        try:
-            column = NumberColumn.read(intake, role, cells[role], context, neighbours)
-            columns.append(_in_percent(column, intake.notes) if role in shares else column)
-        except InputError as error:
-            if role.required or role.may_be_empty:
-                raise
-            cause = error.questions[0].text if isinstance(error, OpenQuestions) else error
-            intake.notes.append(f"{role.name} was not read: {cause}")
+    for role, context in contexts.items():
+        if role in unitless:
+            context = replace(context, unit=_unit_of_bare_times(intake, common_unit or table.unit))
+        if column := _read_column(intake, role, cells, context, in_percent=role in shares):
+            columns.append(column)
     return columns
+
+
+def _context(table: Table, role: Role, at: int) -> Context:
+    """What the table and the header of column `at` say about how to read its cells."""
+    minima = find_minima(tuple(table.headers))
+    header = parse_header(table.headers[at], timed=role.timed, minutes=at not in minima)
+    return Context(
+        title=table.full_title(at),
+        place=partial(table.place, column=at),
+        habit=table.habit,
+        timed=role.timed,
+        unit=header.unit,
+        clock=header.clock,
+        remark=role.remark(table.headers[at]),
+        signs=("x", "×") if role.name == SPEEDUP.name else (),
+    )
+
+
+def _common_unit(row_units: Sequence[str] | None) -> Unit | None:
+    """The unit of a column of units, if all rows have the same. It is as good as one in the header."""
+    if row_units and len(set(row_units)) == 1:
+        return find_unit(row_units[0], timed=True)
+    return None
+
+
+def _unit_of_bare_times(intake: Intake, stated: Unit | None) -> Unit | None:
+    """The unit that the file has `stated`, or else the user's, whose option has then had an effect."""
+    if stated:
+        return stated
+    intake.effective.add("time_unit")
+    return intake.unit
+
+
+def _read_column(
+    intake: Intake, role: Role, cells: dict[Role, Cells], context: Context, *, in_percent: bool
+) -> NumberColumn | None:
+    """The numbers of one role, or None and a note if they cannot be read and nothing needs them.
+
+    `cells` has those of every role, since the others may show which sign is the decimal one.
+    """
+    neighbours = [cells[other] for other in cells if other.required and other != role]
+    try:
+        column = NumberColumn.read(intake, role, cells[role], context, neighbours)
+        return _in_percent(column, intake.notes) if in_percent else column
+    except InputError as error:
+        if role.required or role.may_be_empty:
+            raise
+        cause = error.questions[0].text if isinstance(error, OpenQuestions) else error
+        intake.notes.append(f"{role.name} was not read: {cause}")
+        return None
 
 
 def _holds_shares(table: Table, role: Role, at: int) -> bool:
     """Whether a column of savings is in percent. One of speed-ups must not be, which would be ambiguous."""
+    if role.name not in (SPEEDUP.name, SAVING.name):
+        return False
     filled = [cell for cell in table.cells(at) if cell.lower() not in MISSING and cell != "0"]
     signed = sum(cell.endswith("%") for cell in filled)
     in_header = "%" in table.headers[at] or not {"percent", "pct"}.isdisjoint(words_of(table.headers[at]))
@@ -140,7 +187,7 @@ def _holds_shares(table: Table, role: Role, at: int) -> bool:
 
 
 def _in_percent(shares: NumberColumn, notes: list[str]) -> NumberColumn:
-    """A spreadsheet shows 30% and stores 0.3."""
+    """The shares in percent. Bare numbers up to 1 are fractions: a spreadsheet shows 30% and stores 0.3."""
     column = shares.amounts.column
     if any(text.endswith("%") for text in shares.texts) or column.floats().max(initial=0) > 1:
         return shares
@@ -161,41 +208,65 @@ def check_rows(
     """
     invalid = np.zeros(len(table), dtype=bool)
     invalid[list(table.faults)] = True
-    fixed = next((c.amounts.missing for c in columns if c.role.may_be_empty), np.zeros_like(invalid))
-    usable, faults = [], []
+    usable = []
+    faults = []
     for column in columns:
-        role, wrong = column.role, column.wrong & kept
+        role = column.role
+        wrong = column.wrong & kept
         if role.name == "upgrade_price":
-            wrong &= ~(column.amounts.missing & fixed)  # what cannot be upgraded needs no price
-            if sharers:
-                keys = list(zip(*sharers, strict=True))
-                priced = {key for key in itertools.compress(keys, column.amounts.readable & kept) if key[0]}
-                wrong &= ~(column.amounts.missing & np.array([key in priced for key in keys], dtype=bool))
+            wrong &= ~(column.amounts.missing & _needs_no_price(column, columns, kept, sharers))
         # Upgraded demands change the answer by their presence, so one bad cell must not drop them.
-        if role.required or (role.may_be_empty and column.amounts.readable.any()):
+        is_needed = role.required or (role.may_be_empty and column.amounts.readable.any())
+        if is_needed:
             usable.append(column)
             faults.append((column, wrong))
             invalid |= wrong
         elif (wrong & ~invalid).any():
-            intake.notes.append(
-                f"{role.name} was not read: {column.describe(int(np.argmax(wrong & ~invalid)))}"
-            )
+            row = int(np.argmax(wrong & ~invalid))
+            intake.notes.append(f"{role.name} was not read: {column.describe(row)}")
         elif not role.may_be_empty:
             usable.append(column)
     if invalid.any():
-        row = int(invalid.argmax())
-        if row in table.faults:
-            first = table.describe_fault(row)
-        else:
-            column = next(column for column, wrong in faults if wrong[row])
-            first = column.describe(row)
-            remedies = column.amounts.remedies.get(column.amounts.causes[column.amounts.cause[row]])
-            if remedies and not (intake.skip_invalid and invalid.sum() < kept.sum()):
-                raise ask(first, *remedies)
-        if invalid.sum() == kept.sum():
-            raise InputError(f"{first}; no row of the table is valid")
-        skip_or_refuse(intake, first, int(invalid.sum()))
+        _report_invalid(intake, table, faults, invalid, kept)
     return usable, kept & ~invalid
+
+
+def _needs_no_price(
+    prices: NumberColumn, columns: Sequence[NumberColumn], kept: Mask, sharers: Sequence[Sequence[str]]
+) -> Mask:
+    """The rows whose price may be empty: those without an upgrade, and those that share another's price."""
+    upgraded = next((column for column in columns if column.role.may_be_empty), None)
+    exempt: Mask = upgraded.amounts.missing if upgraded else np.zeros_like(kept)
+    if not sharers:
+        return exempt
+    keys = list(zip(*sharers, strict=True))
+    priced = {key for key in itertools.compress(keys, prices.amounts.readable & kept) if key[0]}
+    shares_a_price: Mask = np.array([key in priced for key in keys], dtype=bool)
+    return exempt | shares_a_price
+
+
+def _report_invalid(
+    intake: Intake, table: Table, faults: Sequence[tuple[NumberColumn, Mask]], invalid: Mask, kept: Mask
+) -> None:
+    """Raise the error for the first `invalid` row, or note that all are skipped, if the user allows that.
+
+    `faults` has each needed column with the rows in which it is wrong.
+    """
+    row = int(invalid.argmax())
+    count = int(invalid.sum())
+    if row in table.faults:
+        first = table.describe_fault(row)
+    else:
+        column = next(column for column, wrong in faults if wrong[row])
+        first = column.describe(row)
+        amounts = column.amounts
+        remedies = amounts.remedies.get(amounts.causes[amounts.cause[row]])
+        may_skip = intake.skip_invalid and count < kept.sum()
+        if remedies and not may_skip:
+            raise ask(first, *remedies)
+    if count == kept.sum():
+        raise InputError(f"{first}; no row of the table is valid")
+    skip_or_refuse(intake, first, count)
 
 
 def skip_or_refuse(intake: Intake, first: str, count: int) -> None:

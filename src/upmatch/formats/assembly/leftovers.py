@@ -1,38 +1,52 @@
 """The notes on what was not used: columns, and options that had no effect."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 from upmatch.formats.assembly.intake import Intake
 from upmatch.formats.assembly.layout import MOST_ROWS_LOOKED_AT, Layout
 from upmatch.formats.assembly.name_choice import STATUS_WORDS
 from upmatch.formats.assembly.table_choice import is_workbook
-from upmatch.formats.columns.contents import FAILURES
+from upmatch.formats.columns.contents import FAILURES, Contents
 from upmatch.formats.columns.headers import is_unnamed, words_of
-from upmatch.formats.columns.meaning import meanings_of
+from upmatch.formats.columns.meaning import Meaning, meanings_of
 from upmatch.formats.columns.roles import SAVING, SPEEDUP, vocabulary
 from upmatch.formats.parsers.catalogue import FORMATS
+from upmatch.formats.parsers.table import Table
 from upmatch.text.option_names import option
 from upmatch.text.wording import counted, quoted
 
 _MOST_LISTED = 12
+_MOST_HINTED = 100
 _NOT_DONE = FAILURES | vocabulary("skipped skip pending cancelled canceled")
 _ANY = ("jobs", "suppliers", "pairs")
-# For each option: what its column is, the rows that can have one, and words that suggest it.
+
+
+class _Hint(NamedTuple):
+    """How to recognise the column of an option, and what to call it."""
+
+    noun: str
+    rows: tuple[str, ...]  # the kinds of rows that can have such a column
+    words: frozenset[str]  # of headers that suggest it
+
+
 _HINTS = {
-    "current_column": ("today's placement", ("suppliers", "customers"), vocabulary("current today present")),
-    "count_column": (
+    "current_column": _Hint(
+        "today's placement", ("suppliers", "customers"), vocabulary("current today present")
+    ),
+    "count_column": _Hint(
         "a count",
         ("jobs",),
         vocabulary("count calls samples executions runs invocations frequency hits qty quantity copies"),
     ),
-    "weight_column": ("a weight", ("jobs",), vocabulary("weight priority importance")),
-    "capacity_column": (
+    "weight_column": _Hint("a weight", ("jobs",), vocabulary("weight priority importance")),
+    "capacity_column": _Hint(
         "a capacity",
         ("suppliers",),
         vocabulary("capacity cap positions maxskus maxcustomers"),
     ),
-    "price_column": ("a price", _ANY, vocabulary("price cost effort investment capex fee")),
-    "rule_column": (
+    "price_column": _Hint("a price", _ANY, vocabulary("price cost effort investment capex fee")),
+    "rule_column": _Hint(
         "a rule",
         _ANY,
         vocabulary(
@@ -40,11 +54,14 @@ _HINTS = {
             "exclude excluded eligible upgradable upgradeable allowed"
         ),
     ),
-    "bundle_column": ("a bundle", _ANY[:2], vocabulary("bundle")),
-    "option_column": ("a choice of upgrades", _ANY[:2], vocabulary("option fix alternative")),
-    SPEEDUP.keyword: ("a speed-up", _ANY, SPEEDUP.hints),
-    SAVING.keyword: ("a saving", _ANY, SAVING.hints),
+    "bundle_column": _Hint("a bundle", ("jobs", "suppliers"), vocabulary("bundle")),
+    "option_column": _Hint(
+        "a choice of upgrades", ("jobs", "suppliers"), vocabulary("option fix alternative")
+    ),
+    SPEEDUP.keyword: _Hint("a speed-up", _ANY, SPEEDUP.hints),
+    SAVING.keyword: _Hint("a saving", _ANY, SAVING.hints),
 }
+# The columns that people add to a tool's report.
 _ADDED = ("weight_column", "price_column", "rule_column", "bundle_column")
 _NUMERIC = (
     "count_column",
@@ -58,27 +75,43 @@ _NUMERIC = (
 
 def hint_for(layout: Layout, column: int) -> str | None:
     """The keyword of the option that an unused column looks like."""
-    table = layout.table
-    header = table.headers[column]
+    header = layout.table.headers[column]
     words = {*words_of(header), "".join(words_of(header))}
-    fitting = [keyword for keyword, (_, _, hints) in _HINTS.items() if words & hints]
     meaning = meanings_of([header], timed=False)[0]
-    if column == table.preset.get("count"):
-        fitting.insert(0, "count_column")
-    if meaning.quantity == "money":
-        fitting.append("price_column")
-    if words == {"upgrade"} or header.endswith("?"):
-        fitting.insert(0, "rule_column")
     if meaning.stage == "after" or words & {"kg", "failure", "error", "retry"}:
         return None
-    if len(table) <= MOST_ROWS_LOOKED_AT:
-        contents = layout.contents(column)
-        fitting = [keyword for keyword in fitting if keyword not in _NUMERIC or contents.kind == "numbers"]
-        fitting = [keyword for keyword in fitting if keyword != "current_column" or not meaning.quantity]
-        if "must" in map(str.lower, contents.sample):
-            fitting.insert(0, "rule_column")
+    keywords = _suggested_by_header(layout.table, column, words, meaning)
+    if len(layout.table) <= MOST_ROWS_LOOKED_AT:
+        keywords = _revised_by_cells(keywords, layout.contents(column), meaning)
     used = {role.keyword for role in layout.chosen}
-    return next((key for key in fitting if layout.wanted.holds in _HINTS[key][1] and key not in used), None)
+    for keyword in keywords:
+        if layout.wanted.holds in _HINTS[keyword].rows and keyword not in used:
+            return keyword
+    return None
+
+
+def _suggested_by_header(table: Table, column: int, words: set[str], meaning: Meaning) -> list[str]:
+    """The keywords of the options that a header with these `words` suggests, from the likeliest down."""
+    keywords = []
+    if words == {"upgrade"} or table.headers[column].endswith("?"):
+        keywords.append("rule_column")
+    if column == table.preset.get("count"):
+        keywords.append("count_column")
+    keywords += [keyword for keyword, hint in _HINTS.items() if words & hint.words]
+    if meaning.quantity == "money":
+        keywords.append("price_column")
+    return keywords
+
+
+def _revised_by_cells(keywords: list[str], contents: Contents, meaning: Meaning) -> list[str]:
+    """The keywords without those that the column cannot serve, and led by a rule if a cell says "must"."""
+    if contents.kind != "numbers":
+        keywords = [keyword for keyword in keywords if keyword not in _NUMERIC]
+    if meaning.quantity:  # a "Current cost" is no placement
+        keywords = [keyword for keyword in keywords if keyword != "current_column"]
+    if "must" in map(str.lower, contents.sample):
+        keywords = ["rule_column", *keywords]
+    return keywords
 
 
 def note_unused_columns(intake: Intake) -> None:
@@ -104,26 +137,41 @@ def note_unused_columns(intake: Intake) -> None:
 
 
 def _unused(layout: Layout, used: set[int], intake: Intake) -> str:
+    """The unused columns of one table as a list in words, led by those that an option could use."""
+    columns = _unused_columns(layout, used)
+    hints = {}
+    for at in columns[:_MOST_HINTED]:
+        keyword = hint_for(layout, at)
+        if keyword and intake.given.get(keyword) is None:
+            hints[at] = keyword
+    columns.sort(key=lambda at: at not in hints)
+    text = ", ".join(_with_advice(layout, at, hints.get(at)) for at in columns[:_MOST_LISTED])
+    if len(columns) > _MOST_LISTED:
+        text += f" and {len(columns) - _MOST_LISTED:,} more"
+    return text
+
+
+def _unused_columns(layout: Layout, used: set[int]) -> list[int]:
+    """The columns that are not `used`, and are worth a mention."""
     table = layout.table
     # What lies inside a record has columns of its own.
     parents = {table.headers[at].rpartition(".")[0] for at in table.nested}
     columns = [at for at, header in enumerate(table.headers) if at not in used and header not in parents]
     if table.producer:
         # Its own columns are known to change nothing, but for a count. The user may have added others.
-        added = [at for at in columns[:100] if table.header_number and hint_for(layout, at) in _ADDED]
+        added = [
+            at for at in columns[:_MOST_HINTED] if table.header_number and hint_for(layout, at) in _ADDED
+        ]
         columns = [at for at in columns if at == table.preset.get("count") or at in added]
-    columns = [at for at in columns if not is_unnamed(table.headers[at]) or _is_filled(layout, at)]
-    hints = {at: hint_for(layout, at) for at in columns[:100]}
-    hints = {at: keyword for at, keyword in hints.items() if keyword and intake.given.get(keyword) is None}
-    columns.sort(key=lambda at: at not in hints)
-    shown = [
-        f"{table.title(at)} (if it is {_HINTS[keyword][0]}, pass {option(keyword, layout.reference(at))})"
-        if (keyword := hints.get(at))
-        else table.title(at) + _status_remark(layout, at)
-        for at in columns[:_MOST_LISTED]
-    ]
-    more = len(columns) - len(shown)
-    return f"{', '.join(shown)} and {more:,} more" if more else ", ".join(shown)
+    return [at for at in columns if not is_unnamed(table.headers[at]) or _is_filled(layout, at)]
+
+
+def _with_advice(layout: Layout, column: int, keyword: str | None) -> str:
+    """The title of an unused column, with the option that would use it, if there is one."""
+    title = layout.table.title(column)
+    if keyword is None:
+        return title + _status_remark(layout, column)
+    return f"{title} (if it is {_HINTS[keyword].noun}, pass {option(keyword, layout.reference(column))})"
 
 
 def _status_remark(layout: Layout, column: int) -> str:

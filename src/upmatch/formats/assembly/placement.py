@@ -11,14 +11,16 @@ from upmatch.formats.assembly.layout import Layout
 from upmatch.formats.assembly.pair_lists import UNKNOWN, NamedSide
 from upmatch.formats.assembly.rows import Rows
 from upmatch.formats.columns.roles import Role
+from upmatch.formats.reading import Places
 from upmatch.model.errors import InputError
-from upmatch.model.integers import Indices
+from upmatch.model.integers import Indices, Integers
 from upmatch.model.problems import Assignment
 from upmatch.text.option_names import option
 from upmatch.text.wording import counted, quoted
 
 CURRENT = Role("current", "current_column", (), numeric=False)
 _BETWEEN_NAMES = re.compile(r"\s*[;,\n]\s*")
+_Entry = tuple[int, str]  # a row, and a name that its cell gives
 
 
 def find_placement(intake: Intake, *sides: Sequence[Layout]) -> None:
@@ -81,51 +83,81 @@ def read_placement(
 def _placement(
     intake: Intake, problem: Assignment, rows: Rows, own: int, sides: tuple[NamedSide, NamedSide]
 ) -> Indices:
-    """`own` is the side whose table has the column, which names rows of the other."""
-    other, cells = sides[1 - own], rows.labels[CURRENT.name]
-    entries = [(row, cell) for row, cell in enumerate(cells) if cell]
-    if own == 0 and problem.capacity is not None:
-        is_known = other.find([cell for _, cell in entries]) != UNKNOWN
-        entries = [
-            (row, name)
-            for (row, cell), known in zip(entries, is_known, strict=True)
-            for name in ([cell] if known else filter(None, _BETWEEN_NAMES.split(cell)))
-        ]
-    row, named = (
-        np.array([row for row, _ in entries], dtype=np.int64),
-        other.find([name for _, name in entries]),
-    )
-    unknown = named == UNKNOWN
-    may_skip = unknown & (intake.skip_invalid and not unknown.all())
-    if (wrong := (named < 0) & ~may_skip).any():
-        at = int(wrong.argmax())
-        advice = (
-            f". {option('skip_invalid', True)} reads such cells as empty"
-            if unknown[at] and not unknown.all()
-            else ""
-        )
-        raise InputError(f"{rows.places[int(row[at])]}: {other.explain(entries[at][1])}{advice}")
-    row, named = row[~unknown], named[~unknown]
-    supplier, customer = (row, named) if own == 0 else (named, row)
+    """Each customer's supplier, or -1, according to the column in `rows`.
 
-    room = (
-        np.ones(problem.shape[0], dtype=np.int64) if problem.capacity is None else problem.capacity.integers
-    )
-    for side, indices, most in ((sides[1], customer, np.ones(problem.shape[1])), (sides[0], supplier, room)):
-        if (crowded := np.bincount(indices, minlength=len(most)) > most).any():
-            at = int(crowded.argmax())
-            first, *_, last = (rows.places[int(place)] for place in row[indices == at])
-            raise InputError(
-                f"{last}: today's placement has the {side.role.name} {quoted(side.names[at])}"
-                f" {np.count_nonzero(indices == at):,} times, first in {first},"
-                f" where {int(most[at]):,} is the most"
-            )
-    if unknown.any():
+    `own` is the side whose table has that column: 0 for the suppliers, and 1 for the customers.
+    Its cells name rows of the other side.
+    """
+    suppliers, customers = sides
+    other = sides[1 - own]
+    lists_customers = own == 0
+    entries = [(row, cell) for row, cell in enumerate(rows.labels[CURRENT.name]) if cell]
+    if lists_customers and problem.capacity is not None:
+        entries = _split_lists(entries, customers)
+    row, named, skipped = _look_up(entries, other, rows.places, skip_invalid=intake.skip_invalid)
+    supplier, customer = (row, named) if lists_customers else (named, row)
+
+    supplier_count, customer_count = problem.shape
+    room = np.ones(supplier_count, dtype=np.int64) if problem.capacity is None else problem.capacity.integers
+    _refuse_crowding(customers, customer, np.ones(customer_count, dtype=np.int64), rows.places, row)
+    _refuse_crowding(suppliers, supplier, room, rows.places, row)
+    if skipped:
         intake.effective.add("skip_invalid")
         intake.notes.append(
-            f"left {counted(int(unknown.sum()), 'unknown name')} out of today's placement,"
-            f" such as {quoted(entries[int(unknown.argmax())][1])}"
+            f"left {counted(len(skipped), 'unknown name')} out of today's placement,"
+            f" such as {quoted(skipped[0])}"
         )
-    current = np.full(problem.shape[1], -1)
+    current = np.full(customer_count, -1)
     current[customer] = supplier
     return current
+
+
+def _split_lists(entries: list[_Entry], customers: NamedSide) -> list[_Entry]:
+    """An entry for each name in cells such as "A; B". A cell that is a customer's name stays whole."""
+    is_known = customers.find([cell for _, cell in entries]) != UNKNOWN
+    return [
+        (row, name)
+        for (row, cell), known in zip(entries, is_known, strict=True)
+        for name in ([cell] if known else filter(None, _BETWEEN_NAMES.split(cell)))
+    ]
+
+
+def _look_up(
+    entries: list[_Entry], side: NamedSide, places: Places, *, skip_invalid: bool
+) -> tuple[Indices, Indices, list[str]]:
+    """The row of each entry, the row of `side` that it names, and the unknown names, which are left out.
+
+    A name that fits no single row is an error, unless it is unknown and may be skipped.
+    """
+    row = np.array([row for row, _ in entries], dtype=np.int64)
+    named = side.find([name for _, name in entries])
+    unknown = named == UNKNOWN
+    # If no name at all is known, the column is the wrong one.
+    skippable = unknown & (not unknown.all())
+    wrong = named < 0
+    if skip_invalid:
+        wrong &= ~skippable
+    if wrong.any():
+        at = int(wrong.argmax())
+        message = f"{places[int(row[at])]}: {side.explain(entries[at][1])}"
+        if skippable[at]:
+            message += f". {option('skip_invalid', True)} reads such cells as empty"
+        raise InputError(message)
+    skipped = [entries[at][1] for at in np.flatnonzero(unknown).tolist()]
+    return row[~unknown], named[~unknown], skipped
+
+
+def _refuse_crowding(side: NamedSide, used: Indices, most: Integers, places: Places, row: Indices) -> None:
+    """Refuse a placement that has a row of `side` more often than its `most`.
+
+    Entry i of the placement has the row `used[i]` of the side, and stands at `places[row[i]]`.
+    """
+    uses = np.bincount(used, minlength=len(most))
+    crowded = uses > most
+    if crowded.any():
+        at = int(crowded.argmax())
+        first, *_, last = (places[int(place)] for place in row[used == at])
+        raise InputError(
+            f"{last}: today's placement has the {side.role.name} {quoted(side.names[at])}"
+            f" {int(uses[at]):,} times, first in {first}, where {int(most[at]):,} is the most"
+        )

@@ -2,12 +2,13 @@
 
 import itertools
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
+from typing import TypeVar
 
 import numpy as np
 
-from upmatch.formats.assembly.checks import check_rows, read_numbers
+from upmatch.formats.assembly.checks import NumberColumn, check_rows, read_numbers
 from upmatch.formats.assembly.filters import filtered
 from upmatch.formats.assembly.intake import Intake
 from upmatch.formats.assembly.layout import Layout
@@ -24,9 +25,13 @@ from upmatch.model.errors import InputError
 from upmatch.model.integers import Indices, Mask
 from upmatch.text.wording import counted, quoted
 
+_Item = TypeVar("_Item")
+
 
 @dataclass(frozen=True)
 class Rows:
+    """The checked rows of one side of a problem, column by column."""
+
     names: list[str]
     keys: list[str]  # the names, but empty where a row has none
     named: bool  # whether a column gave the names
@@ -80,16 +85,7 @@ def read_tables(intake: Intake, layouts: Sequence[Layout]) -> Rows:
             )
     rows = parts[0] if len(parts) == 1 else _stacked(parts, layouts[0].wanted.name, intake.notes)
     if not rows.names:
-        where = tables[0].source
-        if len(tables) > 1:
-            where += f" and {counted(len(tables) - 1, 'other file')}"
-        if any(map(len, tables)) and intake.conditions:
-            raise InputError(f"there is no row in {where} where {' and '.join(map(str, intake.conditions))}")
-        if any(table.unit for table in tables):
-            tallies = sum((table.tallies for table in tables), Counter[str]())
-            reasons = "".join(f"; {note.format(count)}" for note, count in tallies.items())
-            raise InputError(f"there are no times in {where}{reasons}")
-        intake.notes.append(f"there are no rows in {where}")
+        _report_no_rows(intake, tables)
     if rows.named and rows.keys is not rows.names and (count := rows.keys.count("")):
         row = rows.keys.index("")
         intake.notes.append(
@@ -98,61 +94,125 @@ def read_tables(intake: Intake, layouts: Sequence[Layout]) -> Rows:
     return rows
 
 
+def _report_no_rows(intake: Intake, tables: Sequence[Table]) -> None:
+    """Refuse tables that a filter has emptied, and reports without times. Other empty tables get a note."""
+    where = tables[0].source
+    if len(tables) > 1:
+        where += f" and {counted(len(tables) - 1, 'other file')}"
+    if any(map(len, tables)) and intake.conditions:
+        raise InputError(f"there is no row in {where} where {' and '.join(map(str, intake.conditions))}")
+    if any(table.unit for table in tables):
+        tallies = sum((table.tallies for table in tables), Counter[str]())
+        reasons = "".join(f"; {note.format(count)}" for note, count in tallies.items())
+        raise InputError(f"there are no times in {where}{reasons}")
+    intake.notes.append(f"there are no rows in {where}")
+
+
 def _read_table(intake: Intake, layout: Layout) -> Rows:
-    notes, chosen, name, main = intake.notes, layout.chosen, layout.wanted.name, layout.wanted.roles[0]
+    """The rows of one table that pass the filters, are valid, and are no totals."""
+    notes = intake.notes
+    name = layout.wanted.name
     notes += layout.table.notes
     intake.tallies.update(layout.table.tallies)
     table = filtered(layout.table, intake.conditions, notes)
     if table.faults and not intake.skip_invalid:
         raise InputError(table.describe_fault(min(table.faults)))
+
     names = _names(table, layout.key)
-    labels = {
-        role: names if names is not None and role == name else table.cells(at)
-        for role, at in chosen.items()
-        if not role.numeric
-    }
-
+    labels = _label_columns(layout, table, names)
     columns = read_numbers(intake, layout, table)
-    kept = np.ones(len(table), dtype=bool)
-    if columns and (table.header_number or not table.unit):
-        amounts = columns[0].amounts
-        # A total of filtered rows, or of means, is not the sum of the others.
-        main_header = table.headers[chosen[main]] if main in chosen else ""
-        is_mean = meanings_of([main_header], timed=True)[0].statistic in ("mean", "median")
-        stated = []
-        if names and len(table) > 1 and (is_mean or table is not layout.table):
-            ends = (len(table) - 1, 0) if is_mean else (len(table) - 1,)
-            stated = [row for row in ends if is_total_word(names[row])][:1]
-        kept = ~summary_rows(table, names, amounts.column.integers, amounts.readable, notes, stated=stated)
+    kept = ~_totals(layout, table, names, columns, notes)
     columns, kept = check_rows(intake, table, columns, kept, _price_sharers(intake, labels, names))
-    labels |= {
-        role: read_rules(table, chosen[role], kept, notes) for role in labels if role.name == RULE.name
-    }
-    measures = {column.role.name: column.measure().take(kept) for column in columns}
-    if (pair := [main.name, f"upgraded_{main.name}"])[1] in measures:
-        measures |= zip(pair, in_one_unit([measures[role] for role in pair], notes), strict=True)
-
-    def header(role: Role) -> str:
-        return ", ".join(
-            table.headers[at] or table.title(at) for at in (layout.key if role == name else [chosen[role]])
-        )
+    for role in labels:
+        if role.name == RULE.name:
+            labels[role] = read_rules(table, layout.chosen[role], kept, notes)
+    measures = _measures(columns, kept, layout.wanted.main, notes)
 
     failed = np.zeros(len(table), dtype=bool)
     failed[list(table.failed)] = True
     keys = _kept(names or [""] * len(table), kept)
-    shown = keys if (names and all_filled(names)) or all(keys) else names_of(names, kept)
-    used = [role for role in (name, *layout.wanted.roles) if role in labels or role.name in measures]
+    all_named = (names and all_filled(names)) or all(keys)
     return Rows(
-        names=shown,
+        names=keys if all_named else names_of(names, kept),
         keys=keys,
         named=names is not None,
         measures=measures,
         labels={role.name: keys if role == name else _kept(texts, kept) for role, texts in labels.items()},
-        headers={role.name: header(role) for role in used},
+        headers=_headers(layout, labels, measures),
         places=places_of(table, kept),
         failed=failed[kept],
         origins=((table, kept),),
     )
+
+
+def _label_columns(layout: Layout, table: Table, names: Sequence[str] | None) -> dict[Role, Sequence[str]]:
+    """The cells of each role that is not numeric, the `names` among them."""
+    labels = {}
+    for role, at in layout.chosen.items():
+        if role == layout.wanted.name and names is not None:
+            labels[role] = names
+        elif not role.numeric:
+            labels[role] = table.cells(at)
+    return labels
+
+
+def _totals(
+    layout: Layout,
+    table: Table,
+    names: Sequence[str] | None,
+    columns: Sequence[NumberColumn],
+    notes: list[str],
+) -> Mask:
+    """The rows that sum up others, judged by the first of the numeric columns."""
+    is_tools_report = table.unit and not table.header_number
+    if not columns or is_tools_report:
+        return np.zeros(len(table), dtype=bool)
+    amounts = columns[0].amounts
+    stated = _totals_by_name(layout, table, names)
+    return summary_rows(table, names, amounts.column.integers, amounts.readable, notes, stated=stated)
+
+
+def _totals_by_name(layout: Layout, table: Table, names: Sequence[str] | None) -> list[int]:
+    """The row at an end of the table that is a total by its name alone, if there is one.
+
+    A name is enough only where a total is not the sum of the others: among means, or filtered rows.
+    """
+    if not names or len(table) < 2:
+        return []
+    main = layout.wanted.main
+    header = table.headers[layout.chosen[main]] if main in layout.chosen else ""
+    holds_means = meanings_of([header], timed=True)[0].statistic in ("mean", "median")
+    is_filtered = table is not layout.table
+    last = len(table) - 1
+    if (holds_means or is_filtered) and is_total_word(names[last]):
+        return [last]
+    if holds_means and is_total_word(names[0]):
+        return [0]
+    return []
+
+
+def _measures(
+    columns: Sequence[NumberColumn], kept: Mask, main: Role, notes: list[str]
+) -> dict[str, Measure]:
+    """The numbers of the `kept` rows by the name of their role, the regular and the upgraded in one unit."""
+    measures = {column.role.name: column.measure().take(kept) for column in columns}
+    upgraded = f"upgraded_{main.name}"
+    if upgraded in measures:
+        pair = [measures[main.name], measures[upgraded]]
+        measures[main.name], measures[upgraded] = in_one_unit(pair, notes)
+    return measures
+
+
+def _headers(layout: Layout, labels: Collection[Role], measures: Collection[str]) -> dict[str, str]:
+    """The header of each role that was read, by the role's name. The names may have several."""
+    table = layout.table
+    wanted = layout.wanted
+    headers = {}
+    for role in (wanted.name, *wanted.roles):
+        if role in labels or role.name in measures:
+            columns = layout.key if role == wanted.name else [layout.chosen[role]]
+            headers[role.name] = ", ".join(table.headers[at] or table.title(at) for at in columns)
+    return headers
 
 
 def _price_sharers(
@@ -167,6 +227,7 @@ def _price_sharers(
 
 
 def _names(table: Table, key: Sequence[int]) -> Sequence[str] | None:
+    """The name of each row, joined from the columns of the `key`, or None if there are no such columns."""
     if len(key) < 2:
         return table.cells(key[0]) if key else None
     rows = zip(*map(table.cells, key), strict=True)
@@ -190,33 +251,56 @@ def _kept(texts: Sequence[str], kept: Mask) -> list[str]:
 
 def _stacked(parts: Sequence[Rows], name: Role, notes: list[str]) -> Rows:
     """The rows of several files, with the columns that all of them have."""
-    present = [{*part.measures, *part.labels} - {name.name} for part in parts]
-    partial = set.union(*present) - set.intersection(*present)
-    notes += (f"{role} was not read, since only some of the files have it" for role in sorted(partial))
-    first, chain = parts[0], itertools.chain.from_iterable
-    sources = tuple(chain(part.places.sources for part in parts))
-    notes += (f"{source} was read {count} times" for source, count in Counter(sources).items() if count > 1)
+    first = parts[0]
+    dropped = _roles_of_only_some(parts) - {name.name}
+    for role in sorted(dropped):
+        notes.append(f"{role} was not read, since only some of the files have it")
+    places = _stacked_places(parts)
+    for source, count in Counter(places.sources).items():
+        if count > 1:
+            notes.append(f"{source} was read {count} times")
 
-    def headers(role: str) -> str:
-        return ", ".join(dict.fromkeys(part.headers[role] for part in parts if role in part.headers))
-
+    measures = {}
+    for role in first.measures:
+        if role not in dropped:
+            measures[role] = stacked([part.measures[role] for part in parts], notes)
+    labels = {}
+    for role in first.labels.keys() - dropped - {name.name}:
+        labels[role] = _joined(part.labels[role] for part in parts)
     return Rows(
-        names=list(chain(part.names for part in parts)),
-        keys=list(chain(part.keys for part in parts)),
-        failed=np.concatenate([part.failed for part in parts]),
-        origins=tuple(chain(part.origins for part in parts)),
+        names=_joined(part.names for part in parts),
+        keys=_joined(part.keys for part in parts),
         named=all(part.named for part in parts),
-        measures={
-            r: stacked([p.measures[r] for p in parts], notes) for r in first.measures if r not in partial
-        },
-        labels={
-            r: list(chain(p.labels[r] for p in parts)) for r in first.labels.keys() - partial - {name.name}
-        },
-        headers={role: headers(role) for role in first.headers if role not in partial},
-        places=Places(
-            sources,
-            tuple(chain(part.places.words for part in parts)),
-            np.repeat(np.arange(len(parts)), [len(part.names) for part in parts]),
-            np.concatenate([part.places.number for part in parts]),
-        ),
+        measures=measures,
+        labels=labels,
+        headers={role: _every_header(parts, role) for role in first.headers if role not in dropped},
+        places=places,
+        failed=np.concatenate([part.failed for part in parts]),
+        origins=tuple(_joined(part.origins for part in parts)),
     )
+
+
+def _roles_of_only_some(parts: Sequence[Rows]) -> set[str]:
+    """The names of the roles that some of the parts have, and others lack."""
+    present = [{*part.measures, *part.labels} for part in parts]
+    return set.union(*present) - set.intersection(*present)
+
+
+def _stacked_places(parts: Sequence[Rows]) -> Places:
+    """The places of all rows, where each part comes from one file."""
+    return Places(
+        tuple(_joined(part.places.sources for part in parts)),
+        tuple(_joined(part.places.words for part in parts)),
+        np.repeat(np.arange(len(parts)), [len(part.names) for part in parts]),
+        np.concatenate([part.places.number for part in parts]),
+    )
+
+
+def _every_header(parts: Sequence[Rows], role: str) -> str:
+    """The different headers that the parts have for a role, with commas between."""
+    headers = [part.headers[role] for part in parts if role in part.headers]
+    return ", ".join(dict.fromkeys(headers))
+
+
+def _joined(lists: Iterable[Iterable[_Item]]) -> list[_Item]:
+    return list(itertools.chain.from_iterable(lists))

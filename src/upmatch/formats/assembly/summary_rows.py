@@ -42,6 +42,7 @@ _TOLERANCE = 100
 
 
 def is_total(label: str) -> bool:
+    """Whether the label reads like that of a total, as "Total" and "Aisle 3 subtotal" do."""
     return _TOTAL.fullmatch(label) is not None
 
 
@@ -51,6 +52,7 @@ def is_total_word(label: str) -> bool:
 
 
 def is_near(value: int, total: int) -> bool:
+    """Whether the value is within a hundredth of the total."""
     return abs(value - total) * _TOLERANCE <= abs(total)
 
 
@@ -68,40 +70,68 @@ def summary_rows(
     The `stated` rows are totals, whatever their numbers.
     """
     left_out = np.zeros(len(table), dtype=bool)
-    rows = np.flatnonzero(readable)
-    if len(rows) < (1 if stated else 2):
+    numbered = np.flatnonzero(readable)
+    if len(numbered) < (1 if stated else 2):
         return left_out
-    first, last, everything = int(rows[0]), int(rows[-1]), exact_sum(values)
-    ends_in_sum = is_near(int(values[last]), everything - int(values[last]))
-    labels = _labels(table, names) if names else _labels_beside(table, [last] * ends_in_sum)
-    if not names:
-        labels = {row: label for row, label in labels.items() if label}
+    last = int(numbered[-1])
+    column_sum = exact_sum(values)
+    labels = _labels(table, names) if names else _label_of_sum(table, last, int(values[last]), column_sum)
+
     found = _Search(labels, values, readable).run()
-    if not found and len(rows) > 2 and is_total(labels.get(first, "")):
-        found = [first] * (2 * int(values[first]) == everything)
-    ends_in_label = not readable[-1] and _word(labels.get(len(table) - 1, "")) in _TOTALS
-    found = sorted({*found, *stated, *([len(table) - 1] if ends_in_label else [])})
+    if not found and len(numbered) > 2:
+        # A total may also stand above its rows.
+        first = int(numbered[0])
+        if is_total(labels.get(first, "")) and 2 * int(values[first]) == column_sum:
+            found.append(first)
+    # A "Total" at the very end needs no number, since without one it is no job either.
+    bottom = len(table) - 1
+    if not readable[bottom] and is_total_word(labels.get(bottom, "")):
+        found.append(bottom)
+    found = sorted({*found, *stated})
     left_out[found] = True
 
-    def called(row: int) -> str:
-        return f"the row {quoted(labels[row])}" if labels[row] else "the row"
-
     if found:
-        more = f", and {counted(len(found) - 1, 'more such row')}" if len(found) > 1 else ""
-        notes.append(f"{table.place(found[0])}: left out {called(found[0])}, which sums up others{more}")
-    kept = [row for row, label in labels.items() if label and not left_out[row]]
-    if doubtful := [row for row in kept if row == last or _word(labels[row]) in _TOTALS]:
-        notes.append(
-            f"{table.place(doubtful[0])}: kept {called(doubtful[0])}, as it does not sum up the others"
-        )
-    elif not found and len(rows) > 3 and 2 * int(values[last]) == everything > 0:
+        notes.append(_left_out_note(table, labels, found))
+    if doubt := _doubt_note(table, labels, left_out, last):
+        notes.append(doubt)
+    elif not found and len(numbered) > 3 and column_sum > 0 and 2 * int(values[last]) == column_sum:
         notes.append(
             f"{table.place(last)} equals the sum of the rows above, and was kept; delete it if it is a total"
         )
     return left_out
 
 
+def _label_of_sum(table: Table, last: int, value: int, column_sum: int) -> dict[int, str]:
+    """For a table without names: the row `last` with a word like "Total" in it, if its `value` is the sum."""
+    if not is_near(value, column_sum - value):
+        return {}
+    label = _labels_beside(table, [last])[last]
+    return {last: label} if label else {}
+
+
+def _left_out_note(table: Table, labels: dict[int, str], rows: list[int]) -> str:
+    """The note that these rows were left out. It names the first."""
+    first, *others = rows
+    called = f"the row {quoted(labels[first])}" if labels[first] else "the row"
+    note = f"{table.place(first)}: left out {called}, which sums up others"
+    if others:
+        note += f", and {counted(len(others), 'more such row')}"
+    return note
+
+
+def _doubt_note(table: Table, labels: dict[int, str], left_out: Mask, last: int) -> str | None:
+    """A note on the first row that was kept though it reads like a total, if any.
+
+    That is a row called just "Total", or the `last` one under any label of a summary.
+    """
+    for row, label in labels.items():
+        if label and not left_out[row] and (row == last or is_total_word(label)):
+            return f"{table.place(row)}: kept the row {quoted(label)}, as it does not sum up the others"
+    return None
+
+
 def _word(label: str) -> str:
+    """The label in lower case, without the stars and colons that adorn it."""
     return label.lower().strip("*:. ")
 
 
