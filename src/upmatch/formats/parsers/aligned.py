@@ -26,7 +26,9 @@ class Aligned:
 
     def __init__(self, top: int, header: str, starts: Sequence[int] = (), bar: str = " ") -> None:
         """`bar` is the sign that stands before each column but the first."""
-        self.top, self.starts, self.bar = top, starts, bar
+        self.top = top
+        self.starts = starts
+        self.bar = bar
         self.spans = list(zip(starts, [*(start - 1 for start in starts[1:]), None], strict=False))
         self.width = len(starts) or len(header.split())
 
@@ -44,27 +46,50 @@ class Aligned:
 def find_alignment(lines: Sequence[str], roles: Sequence[Role]) -> tuple[Aligned, int] | None:
     """The columns of these lines, if they have any, and how many roles the header names."""
     filled = [at for at, line in enumerate(lines) if line.strip()]
+    if underlined := _by_dashes(lines, filled):
+        return _scored(underlined, lines, roles)
+    content = [at for at in filled if not (is_comment([lines[at]]) or is_decoration([lines[at]]))]
+    layouts = (_by_wide_gaps(lines, content, roles), _by_any_space(lines, content, roles))
+    scored = [_scored(layout, lines, roles) for layout in layouts if layout]
+    return max(scored, key=lambda pair: pair[1], default=None)
+
+
+def _by_dashes(lines: Sequence[str], filled: list[int]) -> Aligned | None:
+    """The columns that runs of dashes mark under a header, if they do. `filled` are the lines with text."""
     for above, at in itertools.pairwise(filled[: HEAD_ROWS + 2]):
         if _DASHES.fullmatch(lines[at]):
-            starts = [0, *[run.start() for run in re.finditer(r"\S+", lines[at])][1:]]
-            return _scored(Aligned(above, lines[above], starts), lines, roles)
-    filled = [at for at in filled if not (is_comment([lines[at]]) or is_decoration([lines[at]]))]
-    found = []
-    for by_gaps in (True, False):
-        head = [
-            _WIDE_GAP.split(lines[at].strip()) if by_gaps else lines[at].split() for at in filled[:HEAD_ROWS]
-        ]
-        top = find_heading(head, roles).row
-        body = [lines[at] for at in filled[top + 1 :]]
-        # In a table of one column, a number may have spaces of its own: 1 234, or 5 ms.
-        if not body or any(looks_numeric(line.strip('"')) for line in body[: 1 if by_gaps else HEAD_ROWS]):
-            continue
-        header = lines[filled[top]]
-        starts = _after_gaps(header, body) if by_gaps else []
-        layout = Aligned(filled[top], header, starts)
-        if layout.width > 1 and (len(starts) > 1 if by_gaps else all(map(layout.split, body))):
-            found.append(_scored(layout, lines, roles))
-    return max(found, key=lambda pair: pair[1], default=None)
+            starts = [run.start() for run in re.finditer(r"\S+", lines[at])]
+            return Aligned(above, lines[above], [0, *starts[1:]])
+    return None
+
+
+def _by_wide_gaps(lines: Sequence[str], content: list[int], roles: Sequence[Role]) -> Aligned | None:
+    """The columns that two or more spaces part, at the same place in each of the lines `content`, if any."""
+    head = [_WIDE_GAP.split(lines[at].strip()) for at in content[:HEAD_ROWS]]
+    heading = find_heading(head, roles).row
+    body = [lines[at] for at in content[heading + 1 :]]
+    if not body or _is_one_number(body[0]):
+        return None
+    top = content[heading]
+    starts = _after_gaps(lines[top], body)
+    return Aligned(top, lines[top], starts) if len(starts) > 1 else None
+
+
+def _by_any_space(lines: Sequence[str], content: list[int], roles: Sequence[Role]) -> Aligned | None:
+    """A column for each word of the header, if each of the lines `content` below it has as many words."""
+    head = [lines[at].split() for at in content[:HEAD_ROWS]]
+    heading = find_heading(head, roles).row
+    body = [lines[at] for at in content[heading + 1 :]]
+    if not body or any(map(_is_one_number, body[:HEAD_ROWS])):
+        return None
+    top = content[heading]
+    layout = Aligned(top, lines[top])
+    return layout if layout.width > 1 and all(map(layout.split, body)) else None
+
+
+def _is_one_number(line: str) -> bool:
+    """Whether the whole line is a number, which may have spaces of its own: 1 234, or 5 ms."""
+    return looks_numeric(line.strip('"'))
 
 
 def find_bars(lines: Sequence[str]) -> Aligned | None:
@@ -78,6 +103,7 @@ def find_bars(lines: Sequence[str]) -> Aligned | None:
 
 
 def _scored(layout: Aligned, lines: Sequence[str], roles: Sequence[Role]) -> tuple[Aligned, int]:
+    """The layout, and how many roles its header names."""
     header = layout.split(lines[layout.top])
     return layout, find_heading([header], roles).score if header else 0
 

@@ -24,21 +24,21 @@ _SAMPLE_BYTES = 2**20
 
 
 def to_utf8(data: bytes, source: str, encoding: str | None) -> tuple[bytes, list[str]]:
-    """The text without its byte-order mark, and a note if its encoding had to be guessed."""
+    """The text in UTF-8 without its byte-order mark, and a note if its encoding had to be guessed."""
+    data, marked = _without_mark(data)
+    encoding = marked or encoding or _wide_encoding(data) or _declared_encoding(data)
     notes = []
-    for mark, marked in _MARKS:
-        if data.startswith(mark):
-            data, encoding = data[len(mark) :], marked
-            break
-    encoding = encoding or _wide_encoding(data) or _declared_encoding(data)
-    guessed = _guess(data, source) if encoding is None and not data.isascii() else None
-    if encoding := encoding or guessed:
+    if encoding:
         data = _recode(data, source, encoding)
-    if guessed not in (None, "utf-8") and (word := _FOREIGN_WORD.search(data)):
-        notes.append(
-            f"{source} is not UTF-8, and was read as {guessed}; if {quoted(word[0].decode(errors='ignore'))}"
-            f" looks wrong, pass its encoding with {option('encoding')}"
-        )
+    elif not data.isascii():
+        guessed = _guess(data, source)
+        data = _recode(data, source, guessed)
+        if guessed != "utf-8" and (word := _FOREIGN_WORD.search(data)):
+            example = quoted(word[0].decode(errors="ignore"))
+            notes.append(
+                f"{source} is not UTF-8, and was read as {guessed}; if {example}"
+                f" looks wrong, pass its encoding with {option('encoding')}"
+            )
     # Files that were joined or saved twice hold further marks, and DOS ends a file with Ctrl-Z.
     data = data.replace(codecs.BOM_UTF8, b"").removesuffix(b"\x1a")
     if b"\0" in data:
@@ -50,11 +50,24 @@ def to_utf8(data: bytes, source: str, encoding: str | None) -> tuple[bytes, list
     return data, notes
 
 
+def _without_mark(data: bytes) -> tuple[bytes, str | None]:
+    """The data after its byte-order mark, and the encoding that the mark stands for, if there is one."""
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return data[len(mark) :], encoding
+    return data, None
+
+
 def _wide_encoding(data: bytes) -> str | None:
+    """The kind of UTF-16 that text without a byte-order mark is in, or None if it is in neither."""
     head = data[:64]
-    even, odd = head[::2].count(0), head[1::2].count(0)
-    if max(even, odd) * 4 > len(head) > 4 * min(even, odd) * 4:
-        return "utf-16-le" if odd > even else "utf-16-be"
+    even_zeros = head[::2].count(0)
+    odd_zeros = head[1::2].count(0)
+    # In UTF-16, Latin text has a zero in every second byte, and almost none in the others.
+    many = max(even_zeros, odd_zeros)
+    few = min(even_zeros, odd_zeros)
+    if many > len(head) / 4 and few < len(head) / 16:
+        return "utf-16-le" if odd_zeros > even_zeros else "utf-16-be"
     return None
 
 
@@ -65,21 +78,33 @@ def _declared_encoding(data: bytes) -> str | None:
 
 
 def _guess(data: bytes, source: str) -> str:
+    """The likeliest encoding of text that is not ASCII and states none."""
     try:
         data.decode()
     except UnicodeDecodeError as error:
-        start = max(0, data.rfind(b"\n", 0, error.start))
+        bad_line = max(0, data.rfind(b"\n", 0, error.start))
     else:
         return "utf-8"
-    beyond_ascii = re.findall(
-        r"[^\0-\x7f]", data[: start + _SAMPLE_BYTES][-2 * _SAMPLE_BYTES :].decode(errors="replace")
-    )
-    if 2 * beyond_ascii.count("\ufffd") <= len(beyond_ascii) and beyond_ascii.count("\ufffd") < 3:
+    around = data[: bad_line + _SAMPLE_BYTES][-2 * _SAMPLE_BYTES :]
+    if _is_nearly_utf8(around):
         return "utf-8"  # with a stray byte, which `_recode` will point out
-    lines = data[start : start + _SAMPLE_BYTES].splitlines()
-    sample = b"\n".join([line for line in lines if not line.isascii()][:1000])
+    lines = data[bad_line : bad_line + _SAMPLE_BYTES].splitlines()
+    foreign_lines = [line for line in lines if not line.isascii()]
+    return _code_page(b"\n".join(foreign_lines[:1000]), source)
+
+
+def _is_nearly_utf8(sample: bytes) -> bool:
+    """Whether at most two signs are invalid as UTF-8, and at least as many beyond ASCII are valid."""
+    beyond_ascii = re.findall(r"[^\0-\x7f]", sample.decode(errors="replace"))
+    invalid = beyond_ascii.count("\ufffd")
+    valid = len(beyond_ascii) - invalid
+    return invalid <= 2 and invalid <= valid
+
+
+def _code_page(sample: bytes, source: str) -> str:
+    """The code page in which these lines read best."""
     if b"\0" in sample:
-        return "latin-1"
+        return "latin-1"  # which takes any byte, so that the error is about the NUL
     if is_central_european(sample):
         return "cp1250"
     if not _NOT_WESTERN.search(sample.decode("cp1252", errors="replace")):
@@ -97,6 +122,7 @@ def _guess(data: bytes, source: str) -> str:
 
 
 def _recode(data: bytes, source: str, encoding: str) -> bytes:
+    """The data in UTF-8. A byte that is not valid in its `encoding` is an error that names the line."""
     try:
         text = data.decode(encoding)
         return data if encoding == "utf-8" else text.encode(errors="replace")

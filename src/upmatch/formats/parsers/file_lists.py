@@ -3,7 +3,7 @@
 import glob
 import os
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path, PurePath
 from typing import Any
 
@@ -44,30 +44,49 @@ def of_one_tool(tables: list[Table], notes: list[str]) -> list[Table]:
 def without_merged(tables: list[Table], notes: list[str]) -> list[Table]:
     """The tables without the JUnit reports, or their rows, that were merged from the others."""
     reports = [table for table in tables if table.format == "junit" and len(table)]
-    if reports and (twins := [table.source for table in tables if table.format == "testng"]):
-        notes.append(f"left out {_some(twins)}, since TestNG writes the same tests to its JUnit reports")
-        tables = [table for table in tables if table.format != "testng"]
+    if reports:
+        tables = _without_testng(tables, notes)
     if len(reports) < 2:
         return tables
-    by_ant = [table for table in reports if PurePath(table.source).name.startswith("TESTS-")]
-    singles = [table for table in reports if not any(table is merged for merged in by_ant)]
     kept = {id(table): table for table in tables}
-    if by_ant and singles:
-        names = {name for table in singles for name in table.cells(0)}
-        for table in by_ant:
-            kept[id(table)] = table.take(
-                [row for row, name in enumerate(table.cells(0)) if name not in names]
-            )
-    if (merged := _merged_from_the_rest(singles)) is not None:
-        kept[id(merged)] = merged.take([])
-    for table in reports:
-        if repeated := len(table) - len(kept[id(table)]):
+    for report, rest in _merged_reports(reports):
+        repeats = len(report) - len(rest)
+        if repeats:
             notes.append(
-                f"{table.source} is merged from other reports; tests left out, as repeats: {repeated:,}"
+                f"{report.source} is merged from other reports; tests left out, as repeats: {repeats:,}"
             )
-            if repeated == len(table):
-                del kept[id(table)]
+        if len(rest):
+            kept[id(report)] = rest
+        else:
+            del kept[id(report)]
     return list(kept.values())
+
+
+def _without_testng(tables: list[Table], notes: list[str]) -> list[Table]:
+    """The tables without TestNG's own reports, which repeat the JUnit reports beside them."""
+    twins = [table.source for table in tables if table.format == "testng"]
+    if twins:
+        notes.append(f"left out {_some(twins)}, since TestNG writes the same tests to its JUnit reports")
+    return [table for table in tables if table.format != "testng"]
+
+
+def _merged_reports(reports: Sequence[Table]) -> Iterator[tuple[Table, Table]]:
+    """Each JUnit report that was merged from others, with the part of it that those do not repeat."""
+    singles = [report for report in reports if not _is_merged_by_ant(report)]
+    merged = _merged_from_the_rest(singles)
+    names: set[str] = set()
+    if len(singles) < len(reports):
+        names = {name for report in singles for name in report.cells(0)}
+    for report in reports:
+        if report is merged:
+            yield report, report.take([])
+        elif singles and _is_merged_by_ant(report):
+            yield report, report.take([row for row, name in enumerate(report.cells(0)) if name not in names])
+
+
+def _is_merged_by_ant(report: Table) -> bool:
+    """Whether the file is named as Ant names a merged report, such as TESTS-TestSuites.xml."""
+    return PurePath(report.source).name.startswith("TESTS-")
 
 
 def _merged_from_the_rest(reports: Sequence[Table]) -> Table | None:
@@ -75,7 +94,8 @@ def _merged_from_the_rest(reports: Sequence[Table]) -> Table | None:
     if len(reports) < 3:
         return None
     largest = max(reports, key=len)
-    left, parts = _timed_tests(largest), 0
+    left = _timed_tests(largest)
+    parts = 0
     for report in reports:
         if len(report) < len(largest):
             tests = _timed_tests(report)
@@ -86,6 +106,7 @@ def _merged_from_the_rest(reports: Sequence[Table]) -> Table | None:
 
 
 def _timed_tests(report: Table) -> Counter[tuple[str, ...]]:
+    """How often the report has each test with each time and timestamp."""
     columns = (report.headers.index(header) for header in ("test", "time", "timestamp"))
     return Counter(zip(*map(report.cells, columns), strict=True))
 

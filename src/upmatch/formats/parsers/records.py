@@ -52,7 +52,10 @@ def read_json_lists(document: Document) -> list[Table]:
 
 
 def _from_values(values: list[Any], lines: list[int], document: Document, form: str) -> Table:
-    source, roles, path = document.source, document.roles, document.records
+    """The table in the top-level values of a JSON text, each of which begins at its one of the `lines`."""
+    source = document.source
+    roles = document.roles
+    path = document.records
     if not values:
         raise InputError(f"{source} is empty")
     whole = len(values) == 1 and (form != "jsonl" or isinstance(values[0], list))
@@ -67,45 +70,82 @@ def _from_values(values: list[Any], lines: list[int], document: Document, form: 
 
 
 def _from_document(value: Any, source: str, roles: Sequence[Role], *, durations: bool = False) -> Table:
+    """The table in one JSON value. `durations` says that it is known to be a file of pytest-split's."""
     if isinstance(value, list):
-        if value and all(isinstance(row, list) for row in value):
-            return _from_lists(value, source, roles)
-        if not value:
-            return _from_columns({role.name: [] for role in roles}.items(), source)
-        return from_records(value, source)
-    if not isinstance(value, dict):
-        raise InputError(f"{source} holds a single value, not a list of records")
-    keys, entries = list(value), list(value.values())
-    names_columns = (
-        len(keys) < 100 and bool(roles and roles[0].candidates(keys)) and "::" not in "".join(keys)
-    )
+        return _from_array(value, source, roles)
+    if isinstance(value, dict):
+        return _from_object(value, source, roles, durations=durations)
+    raise InputError(f"{source} holds a single value, not a list of records")
+
+
+def _from_array(items: list[Any], source: str, roles: Sequence[Role]) -> Table:
+    """The table in an array of rows, which are all arrays, or else records."""
+    if not items:
+        return _from_columns({role.name: [] for role in roles}.items(), source)
+    if all(isinstance(item, list) for item in items):
+        return _from_lists(items, source, roles)
+    return from_records(items, source)
+
+
+def _from_object(value: dict[str, Any], source: str, roles: Sequence[Role], *, durations: bool) -> Table:
+    """The table in an object, whose keys may be headers, the names of rows, or a mere wrapping."""
+    entries = list(value.values())
+    keys_are_headers = _are_headers(list(value), roles)
+
     if not any(isinstance(entry, list | dict) for entry in entries):
-        if names_columns and not durations:
-            return from_records([value], source)
-        return _from_named_numbers(pairs_of(value), source, roles)
+        if keys_are_headers and not durations:
+            return from_records([value], source)  # {"job": "a", "time": 8}
+        return _from_named_numbers(pairs_of(value), source, roles)  # {"a": 8, "b": 3}
+
+    # {"columns": ["job", "time"], "data": [["a", 8], ["b", 3]]}
     if isinstance(value.get("columns"), list) and isinstance(value.get("data"), list):
-        return _from_document([value["columns"], *value["data"]], source, roles)
-    keyed = all(isinstance(entry, dict) for entry in entries) and not names_columns
-    if keyed and (len(entries) > 1 or (roles and roles[0].candidates(list(entries[0])))):
-        records = [to_object([("", name), *pairs_of(record)]) for name, record in pairs_of(value)]
-        return from_records(records, source)
-    if names_columns and all(isinstance(entry, list) for entry in entries):
+        return _from_array([value["columns"], *value["data"]], source, roles)
+
+    # {"job": ["a", "b"], "time": [8, 3]}
+    if keys_are_headers and all(isinstance(entry, list) for entry in entries):
         return _from_columns(pairs_of(value), source)
-    if names_columns and all(isinstance(entry, dict) for entry in entries):
-        index = list(dict.fromkeys(itertools.chain.from_iterable(entries)))
-        columns = [(key, list(map(entry.get, index))) for key, entry in pairs_of(value)]
-        return _from_columns([*columns, ("", index)], source)
+
+    if all(isinstance(entry, dict) for entry in entries):
+        if keys_are_headers:
+            return _from_indexed_columns(value, source)
+        # A lone entry is a row only if it has the main column. Otherwise it wraps the table.
+        if len(entries) > 1 or _has_main_header(list(entries[0]), roles):
+            return _from_named_records(value, source)
+
     return _from_document(_only_table(value, source, roles), source, roles)
 
 
+def _has_main_header(keys: list[str], roles: Sequence[Role]) -> bool:
+    return bool(roles and roles[0].candidates(keys))
+
+
+def _are_headers(keys: list[str], roles: Sequence[Role]) -> bool:
+    """Whether the keys of an object name columns. Many keys, or pytest's "::" in one, mean names of rows."""
+    return len(keys) < 100 and _has_main_header(keys, roles) and "::" not in "".join(keys)
+
+
+def _from_indexed_columns(value: dict[str, Any], source: str) -> Table:
+    """The table in {"time": {"a": 8, "b": 3}}, as pandas writes it. The index becomes the last column."""
+    index = list(dict.fromkeys(itertools.chain.from_iterable(value.values())))
+    columns = [(header, list(map(cells.get, index))) for header, cells in pairs_of(value)]
+    return _from_columns([*columns, ("", index)], source)
+
+
+def _from_named_records(value: dict[str, Any], source: str) -> Table:
+    """The table in {"a": {"time": 8}, "b": {"time": 3}}. The keys become the first column."""
+    records = [to_object([("", name), *pairs_of(record)]) for name, record in pairs_of(value)]
+    return from_records(records, source)
+
+
 def _only_table(wrapper: dict[str, Any], source: str, roles: Sequence[Role]) -> Any:
+    """The one entry of an object that can hold the table. Lists of records go before any other entries."""
     tables: list[tuple[str, Any]] = [
         (key, rows)
         for key, rows in pairs_of(wrapper)
         if isinstance(rows, list) and rows and isinstance(rows[0], dict)
     ]
-    if len(tables) > 1 and roles:
-        tables = [(key, rows) for key, rows in tables if roles[0].candidates(list(rows[0]))] or tables
+    if len(tables) > 1:
+        tables = [(key, rows) for key, rows in tables if _has_main_header(list(rows[0]), roles)] or tables
     if not tables:
         tables = [(key, inner) for key, inner in pairs_of(wrapper) if isinstance(inner, dict | list)]
     if len(tables) != 1:
