@@ -45,46 +45,41 @@ class LineChoices:
     """
 
     def __init__(self, problem: Assignment | Scheduling, limits: Limits) -> None:
-        self.profile, self._constraints = demand_profile(problem), make_constraints(problem, limits)
+        self.profile = demand_profile(problem)
+        self._constraints = make_constraints(problem, limits)
+        # These tables have a line for each row: first its regular value, then one for each option.
         regular, upgraded = supplier_costs(problem)
-        cost, mass = np.column_stack([regular.integers, as_table(upgraded).integers]), masses(problem)
-        position, own, unit = cost, np.zeros(cost.shape, dtype=np.int64), regular.unit * self.profile.unit
-        if isinstance(problem, Scheduling) and problem.weight is not None:
-            weight = problem.weight.integers[:, np.newaxis]
-            scale = 1 << (bits(weight) + _RATIO_BITS)
-            position, unit = multiply(cost, scale) // weight, unit / scale
-            own = multiply(multiply(cost, multiply(mass[:, np.newaxis] // weight, weight - 1)), scale // 2)
+        cost = np.column_stack([regular.integers, as_table(upgraded).integers])
+        mass = masses(problem)
+        position, own, scale = _positions(problem, cost, mass)
+
+        unit = regular.unit * self.profile.unit / scale
         self.unit = common_unit(unit, limits.charge or unit)
-        position, own = (multiply(values, int(unit / self.unit)) for values in (position, own))
+        position = multiply(position, int(unit / self.unit))
+        own = multiply(own, int(unit / self.unit))
 
-        leader, (required, excluded) = bundle_leaders(problem), ruled_rows(problem, limits)
-        helps = (cost[:, 1:] < cost[:, :1]) | required[:, np.newaxis]
-        helps &= offered_options(upgraded, leader) & ~excluded[:, np.newaxis]
-        useful = np.zeros(helps.shape, dtype=bool)
-        np.logical_or.at(useful, leader, helps)
-        self._leader, option = np.nonzero(useful)
+        # A binary belongs to the leader of a bundle. A row in no bundle leads itself.
+        leader = bundle_leaders(problem)
+        required, excluded = ruled_rows(problem, limits)
+        allowed = offered_options(upgraded, leader) & ~excluded[:, np.newaxis]
+        has_binary = _useful_options(cost, leader, allowed, required)
+        self._leader, option = np.nonzero(has_binary)
         self._required = required[self._leader]
-        self.names = [f"z_{first}" for first in self._leader.tolist()]
-        if has_options(problem):
-            self.names = [f"{name}_{at}" for name, at in zip(self.names, option.tolist(), strict=True)]
+        self.names = _binary_names(problem, self._leader, option)
 
-        row, option = np.nonzero(useful[leader])
+        # An item is one row under one option. A binary upgrades an item for each row of its bundle.
+        row, option = np.nonzero(has_binary[leader])
+        binary_at = np.cumsum(has_binary).reshape(has_binary.shape) - 1
         self._item = row * option_count(problem) + option
-        self._variable = variable = (np.cumsum(useful).reshape(useful.shape) - 1)[leader[row], option]
-        extra = sums_by(variable, plus(own[row, option + 1], -own[row, 0]), len(self.names))
-        self.own = plus(extra, int((limits.charge or 0) / self.unit))
+        self._variable = binary_at[leader[row], option]
+        own_change = plus(own[row, option + 1], -own[row, 0])
+        charge = int((limits.charge or 0) / self.unit)
+        self.own = plus(sums_by(self._variable, own_change, len(self.names)), charge)
 
-        ends = np.concatenate([position[:, 0], position[row, option + 1], [0]])
-        nodes, node = np.unique(ends, return_inverse=True)
-        start, origin, target = node[: len(mass)], node[row], node[len(mass) : -1]
-        self.length = narrowest(np.diff(nodes))
-        self.rank = spread(np.zeros_like(start), start, mass, len(self.length))
+        self.length, home, target = _line_through(position[:, 0], position[row, option + 1])
+        self.rank = spread(np.zeros_like(home), home, mass, len(self.length))
         self.constant = exact_sum(own[:, 0]) + exact_dot(self.length, self.profile.summed(self.rank))
-        moving = np.flatnonzero(origin != target)
-        moving = moving[np.argsort(variable[moving], kind="stable")]
-        fields = variable, np.minimum(origin, target), np.maximum(origin, target)
-        signed = np.where(target < origin, -mass[row], mass[row])
-        self.moves = Moves(*(values[moving] for values in (*fields, signed)))
+        self.moves = _moves(self._variable, home[row], target, mass[row])
 
     @property
     def most_taken(self) -> int:
@@ -104,13 +99,78 @@ class LineChoices:
             *legend,
         )
         binaries = exported.add_variables(self.names, cost)
-        leaders, first, at, options = np.unique(
+        self._add_choice_rows(exported, binaries)
+        for constraint in self._constraints:
+            row = constraint.row[self._item]
+            weight = constraint.weight[self._item]
+            add_limit(exported, constraint, row, self._variable, weight)
+        return exported
+
+    def _add_choice_rows(self, exported: ExportedModel, binaries: Indices) -> None:
+        """Let each row or bundle take at most one of its options, and exactly one if it is required."""
+        leaders, first_binary, leader_of, option_counts = np.unique(
             self._leader, return_index=True, return_inverse=True, return_counts=True
         )
-        ruled = (options > 1) | self._required[first]
-        names = [f"choice_{leader}" for leader in leaders[ruled].tolist()]
-        rows = exported.add_rows(names, [1] * len(names), self._required[first][ruled].tolist())
-        exported.put(rows[(np.cumsum(ruled) - 1)[at[ruled[at]]]], binaries[ruled[at]], 1)
-        for one in self._constraints:
-            add_limit(exported, one, one.row[self._item], self._variable, one.weight[self._item])
-        return exported
+        required = self._required[first_binary]
+        needs_row = (option_counts > 1) | required
+        names = [f"choice_{leader}" for leader in leaders[needs_row].tolist()]
+        rows = exported.add_rows(names, [1] * len(names), required[needs_row].tolist())
+
+        row_of_leader = np.cumsum(needs_row) - 1
+        in_a_row = needs_row[leader_of]
+        exported.put(rows[row_of_leader[leader_of[in_a_row]]], binaries[in_a_row], 1)
+
+
+def _positions(
+    problem: Assignment | Scheduling, cost: Integers, mass: Integers
+) -> tuple[Integers, Integers, int]:
+    """Where each `cost` puts its row's mass on the line, what it adds beside that, and the scale of both.
+
+    Both tables count in units that are `scale` times finer than those of `cost`.
+    """
+    if not isinstance(problem, Scheduling) or problem.weight is None:
+        return cost, np.zeros(cost.shape, dtype=np.int64), 1
+    weight = problem.weight.integers[:, np.newaxis]
+    scale = 1 << (bits(weight) + _RATIO_BITS)
+    position = multiply(cost, scale) // weight
+    # On the line, a job is `weight` equal pieces. All but the last end before the job does, by
+    # time × (weight − 1) / 2 in all.
+    count = mass[:, np.newaxis] // weight
+    own = multiply(multiply(cost, multiply(count, weight - 1)), scale // 2)
+    return position, own, scale
+
+
+def _useful_options(cost: Integers, leader: Indices, allowed: Mask, required: Mask) -> Mask:
+    """For each leader and option, whether it is allowed and helps a row of the bundle, or is required."""
+    is_cheaper = cost[:, 1:] < cost[:, :1]
+    helps = (is_cheaper | required[:, np.newaxis]) & allowed
+    useful = np.zeros(helps.shape, dtype=bool)
+    np.logical_or.at(useful, leader, helps)
+    return useful
+
+
+def _binary_names(problem: Assignment | Scheduling, leader: Indices, option: Indices) -> list[str]:
+    """The name of each binary: z_I, or z_I_O where the problem has options."""
+    if has_options(problem):
+        return [f"z_{row}_{at}" for row, at in zip(leader.tolist(), option.tolist(), strict=True)]
+    return [f"z_{row}" for row in leader.tolist()]
+
+
+def _line_through(regular: Integers, upgraded: Integers) -> tuple[Integers, Indices, Indices]:
+    """The line with a node at zero and at each of these positions.
+
+    Returns the length of each edge, the node of each regular position, and that of each upgraded one.
+    """
+    nodes, node_of = np.unique(np.concatenate([regular, upgraded, [0]]), return_inverse=True)
+    return narrowest(np.diff(nodes)), node_of[: len(regular)], node_of[len(regular) : -1]
+
+
+def _moves(variable: Indices, origin: Indices, target: Indices, mass: Integers) -> Moves:
+    """How the ranks change when each item's `variable` takes its `mass` from one node to another."""
+    moving = np.flatnonzero(origin != target)
+    moving = moving[np.argsort(variable[moving], kind="stable")]
+    begin = np.minimum(origin, target)
+    end = np.maximum(origin, target)
+    # A mass that goes left is no longer to the right of the edges that it crosses.
+    change = np.where(target < origin, -mass, mass)
+    return Moves(variable[moving], begin[moving], end[moving], change[moving])
