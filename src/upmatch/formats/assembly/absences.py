@@ -20,10 +20,10 @@ _YEAR = re.compile(r"(?:19|20)\d\d")
 
 def lacks_header(table: Table, wanted: Wanted) -> bool:
     """Whether the main column was chosen by its place, and holds a number where its header would be."""
-    at = wanted.roles[0].position if wanted.roles else None
-    return (
-        at is not None and bool(table.header_number) and any(map(looks_numeric, table.headers[at : at + 1]))
-    )
+    at = wanted.main.position if wanted.roles else None
+    if at is None or at >= len(table.headers) or not table.header_number:
+        return False
+    return looks_numeric(table.headers[at])
 
 
 def _starts_with_data(table: Table) -> bool:

@@ -115,25 +115,33 @@ def _revised_by_cells(keywords: list[str], contents: Contents, meaning: Meaning)
 
 
 def note_unused_columns(intake: Intake) -> None:
-    """One note for all tables. Files with the same unused columns are told together."""
-    used: dict[str, set[int]] = {}
-    for layout in intake.layouts:
-        columns = (condition.column_in(layout.table) for condition in intake.conditions)
-        used.setdefault(layout.table.source, set()).update(
-            layout.reasons, (at for at in columns if at is not None)
-        )
+    """Add one note on the unused columns of all tables. Files with the same ones are told together."""
+    used = _used_columns(intake)
     sources_of: dict[str, list[str]] = {}
     for layout in intake.layouts:
         source = layout.table.source
+        # A table with two layouts is described once, by the first.
         if source in used and (text := _unused(layout, used.pop(source), intake)):
             sources_of.setdefault(text, []).append(source)
     parts = []
     for text, (source, *others) in sources_of.items():
-        parts.append(
-            f"{source} and {counted(len(others), 'other file')}: {text}" if others else f"{source}: {text}"
-        )
+        if others:
+            source += f" and {counted(len(others), 'other file')}"
+        parts.append(f"{source}: {text}")
     if parts:
         intake.notes.append(f"unused columns of {'; of '.join(parts[:_MOST_LISTED])}")
+
+
+def _used_columns(intake: Intake) -> dict[str, set[int]]:
+    """For each source, the columns that any of its layouts or a filter uses."""
+    used: dict[str, set[int]] = {}
+    for layout in intake.layouts:
+        columns = used.setdefault(layout.table.source, set())
+        columns.update(layout.reasons)
+        for condition in intake.conditions:
+            if (at := condition.column_in(layout.table)) is not None:
+                columns.add(at)
+    return used
 
 
 def _unused(layout: Layout, used: set[int], intake: Intake) -> str:
@@ -195,6 +203,7 @@ def _is_filled(layout: Layout, column: int) -> bool:
 
 
 def note_idle_options(intake: Intake) -> None:
+    """Add a note for each option that was given and had no effect."""
     for keyword, reason in _idle_options(intake):
         if intake.given.get(keyword) not in (None, False) and keyword not in intake.effective:
             intake.notes.append(f"{option(keyword)} had no effect, since {reason}")

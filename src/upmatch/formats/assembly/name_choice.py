@@ -1,6 +1,7 @@
 """Choose the columns that name the rows. A name tells rows apart."""
 
 import re
+from collections.abc import Sequence
 
 from upmatch.formats.assembly.layout import MOST_LOOKED_AT, Layout
 from upmatch.formats.assembly.summary_rows import is_total
@@ -22,13 +23,24 @@ STATUS_WORDS = vocabulary("status state result outcome conclusion verdict")
 def named_columns(layout: Layout, role: Role) -> list[int]:
     """The columns that the option names: one, or several with commas between. Empty if one is absent."""
     headers = layout.table.headers
-    for parts in ([role.header or ""], (role.header or "").split(",")):
-        groups = [role.chosen(part.strip()).candidates(headers) for part in parts]
-        if all(group and len(group[0]) == 1 for group in groups):
-            columns = list(dict.fromkeys(group[0][0] for group in groups))
-            if len(parts) > 1 or "," not in parts[0] or "," in headers[columns[0]]:
-                return columns
-    return []
+    text = role.header or ""
+    whole = _only_match(headers, role, text)
+    # Headers match without their punctuation, but "a,b" must not be taken for a column "a b".
+    if whole is not None and ("," not in text or "," in headers[whole]):
+        return [whole]
+    columns = []
+    for part in text.split(","):
+        column = _only_match(headers, role, part)
+        if column is None:
+            return []
+        columns.append(column)
+    return list(dict.fromkeys(columns))
+
+
+def _only_match(headers: Sequence[str], role: Role, header: str) -> int | None:
+    """The column that the header names, or None if it names none or several."""
+    groups = role.chosen(header.strip()).candidates(headers)
+    return groups[0][0] if groups and len(groups[0]) == 1 else None
 
 
 def guess_name(layout: Layout, role: Role, *, merging: bool, fixed: frozenset[int]) -> None:

@@ -20,29 +20,27 @@ from upmatch.text.wording import counted, quoted
 
 CURRENT = Role("current", "current_column", (), numeric=False)
 _BETWEEN_NAMES = re.compile(r"\s*[;,\n]\s*")
+# The index of each side in a pair of them.
+_SUPPLIERS = 0
+_CUSTOMERS = 1
 _Entry = tuple[int, str]  # a row, and a name that its cell gives
 
 
 def find_placement(intake: Intake, *sides: Sequence[Layout]) -> None:
-    """Give the role to the column in either table. As a table's own names, the header means nothing here."""
+    """Find the column of today's placement that its option names, on either side or on both.
+
+    A column that already plays a role is passed over, since one table's header for the placement is often
+    the other's for its own names.
+    """
     role = intake.role(CURRENT)
     if not role.header:
         return
     found = False
     for layouts in sides:
-        columns = [
-            [at for group in role.candidates(one.table.headers)[:1] for at in group if at in one.free()]
-            for one in layouts
-        ]
-        if all(columns):
+        if all(_free_matches(layout, role) for layout in layouts):
             found = True
-            for layout, free in zip(layouts, columns, strict=True):
-                layout.wanted = replace(layout.wanted, roles=[*layout.wanted.roles, role])
-                if len(free) > 1:
-                    layout.ask_which(role, free)
-                    intake.questions.append(layout.questions[-1])
-                else:
-                    layout.give(role, free[0], f"named by {role.option}")
+            for layout in layouts:
+                _give_role(intake, layout, role)
     if not found and not any(question.blocking for question in intake.questions):
         tables = "; ".join(f"{layouts[0].table.source}: {layouts[0].columns_text()}" for layouts in sides)
         raise InputError(
@@ -51,12 +49,33 @@ def find_placement(intake: Intake, *sides: Sequence[Layout]) -> None:
         )
 
 
+def _free_matches(layout: Layout, role: Role) -> list[int]:
+    """Those of the columns that best match the role's header that are still free."""
+    groups = role.candidates(layout.table.headers)
+    return layout.free_among(groups[0]) if groups else []
+
+
+def _give_role(intake: Intake, layout: Layout, role: Role) -> None:
+    """Add the role to a finished layout, and give it the column that matches, or ask which of several."""
+    columns = _free_matches(layout, role)
+    layout.wanted = replace(layout.wanted, roles=[*layout.wanted.roles, role])
+    if len(columns) > 1:
+        layout.ask_which(role, columns)
+        intake.questions.append(layout.questions[-1])
+    else:
+        layout.give(role, columns[0], f"named by {role.option}")
+
+
 def read_placement(
     intake: Intake, problem: Assignment, rows: tuple[Rows, Rows], sides: tuple[NamedSide, NamedSide]
 ) -> tuple[int, ...] | None:
-    """Each customer's supplier, or -1. Both arguments give the suppliers first."""
-    placements, faults = [], []
-    for own in (1, 0):
+    """Each customer's supplier today, or -1; or None if no table has the column.
+
+    `rows` and `sides` give the suppliers first. Where both tables have the column, one readable is enough.
+    """
+    placements = []
+    faults = []
+    for own in (_CUSTOMERS, _SUPPLIERS):
         if CURRENT.name in rows[own].labels:
             try:
                 placements.append(_placement(intake, problem, rows[own], own, sides))
@@ -66,16 +85,20 @@ def read_placement(
         if faults:
             raise faults[0]
         return None
+
+    customers = sides[_CUSTOMERS]
     current = placements[0]
-    if (differs := current != placements[-1]).any():
+    differs = current != placements[-1]
+    if differs.any():
         at = int(differs.argmax())
         raise InputError(
-            f"{sides[1].places[at]}: the two tables disagree on where {quoted(sides[1].names[at])} is today"
+            f"{customers.places[at]}: the two tables disagree on where {quoted(customers.names[at])} is today"
         )
-    if len(unplaced := np.flatnonzero(current < 0)):
+    unplaced = np.flatnonzero(current < 0)
+    if len(unplaced):
         intake.notes.append(
             f"today's placement has no supplier for {counted(len(unplaced), 'customer')}, such as"
-            f" {quoted(sides[1].names[unplaced[0]])}; today's total leaves them out, and each is one move"
+            f" {quoted(customers.names[unplaced[0]])}; today's total leaves them out, and each is one move"
         )
     return tuple(current.tolist())
 
@@ -85,12 +108,11 @@ def _placement(
 ) -> Indices:
     """Each customer's supplier, or -1, according to the column in `rows`.
 
-    `own` is the side whose table has that column: 0 for the suppliers, and 1 for the customers.
-    Its cells name rows of the other side.
+    `own` is the side whose table has that column. Its cells name rows of the other side.
     """
     suppliers, customers = sides
     other = sides[1 - own]
-    lists_customers = own == 0
+    lists_customers = own == _SUPPLIERS
     entries = [(row, cell) for row, cell in enumerate(rows.labels[CURRENT.name]) if cell]
     if lists_customers and problem.capacity is not None:
         entries = _split_lists(entries, customers)

@@ -210,28 +210,40 @@ def _doubt_total(layout: Layout, main: Role) -> None:
 
 
 def _choose_by_header(layout: Layout, role: Role) -> None:
-    """Settle a role that only the listed headers announce."""
+    """Choose the column of a role that only the listed headers announce, or ask if it is required."""
     table = layout.table
-    groups = map(layout.free_among, role.candidates(table.headers))
-    group = next(filter(None, groups), [])[:MOST_LOOKED_AT]
-    if len(group) > 1 and role.numeric:
-        group = [at for at in group if any(map(looks_numeric, layout.contents(at).sample))] or group
-    if len(group) > 1 and role.required:
-        layout.ask_which(role, group)
-    elif len(group) > 1 and role.numeric:
-        titles = ", ".join(map(table.title, group))
+    columns = _best_listed(layout, role)
+    if len(columns) > 1 and role.required:
+        layout.ask_which(role, columns)
+    elif len(columns) > 1 and role.numeric:
+        titles = ", ".join(map(table.title, columns))
         layout.notes.append(
             f"{table.source} has several columns that could be {role.name}: {titles};"
             f" choose one with {role.option}"
         )
-    elif group:
-        layout.give(role, group[0], "its header")
-    elif role.required and not (role.name == "upgrade_price" and _guess_price(layout, role)):
-        ask_for(layout, role)
+    elif columns:
+        layout.give(role, columns[0], "its header")
+    elif role.required:
+        is_guessed = role.name == "upgrade_price" and _guess_price(layout, role)
+        if not is_guessed:
+            ask_for(layout, role)
+
+
+def _best_listed(layout: Layout, role: Role) -> list[int]:
+    """The free columns whose headers fit the role best. For a numeric role, those with numbers win a tie."""
+    groups = map(layout.free_among, role.candidates(layout.table.headers))
+    columns = next(filter(None, groups), [])[:MOST_LOOKED_AT]
+    if len(columns) > 1 and role.numeric:
+        with_numbers = [at for at in columns if any(map(looks_numeric, layout.contents(at).sample))]
+        return with_numbers or columns
+    return columns
 
 
 def _guess_price(layout: Layout, role: Role) -> bool:
-    """Where prices are needed, take the only money that is left, if it speaks of an upgrade."""
+    """Where prices are needed, take the only money that is left, if it speaks of an upgrade.
+
+    Returns whether there was such a column.
+    """
     meanings = meanings_of(layout.table.headers, timed=False)
     money = [at for at in layout.free_numbers() if meanings[at].quantity == "money"]
     if len(money) != 1 or meanings[money[0]].aside != "the price of an upgrade":

@@ -63,14 +63,15 @@ class Rows:
     def spare_headers(self) -> list[str]:
         """The headers that each table has once, and that play no role."""
         counts = [Counter(table.headers) for table, _ in self.origins]
-        shared = (
-            header for header in (counts[0] if counts else ()) if all(count[header] == 1 for count in counts)
-        )
+        if not counts:
+            return []
+        shared = [header for header in counts[0] if all(count[header] == 1 for count in counts)]
         return [header for header in shared if header and header not in self.headers.values()]
 
     def cells(self, header: str) -> list[str]:
+        """The cells of the kept rows under one of the `spare_headers`."""
         parts = (_kept(table.cells(table.headers.index(header)), kept) for table, kept in self.origins)
-        return list(itertools.chain.from_iterable(parts))
+        return _joined(parts)
 
 
 def read_tables(intake: Intake, layouts: Sequence[Layout]) -> Rows:

@@ -77,7 +77,7 @@ def summary_rows(
     column_sum = exact_sum(values)
     labels = _labels(table, names) if names else _label_of_sum(table, last, int(values[last]), column_sum)
 
-    found = _Search(labels, values, readable).run()
+    found = _find_summaries(labels, values, readable)
     if not found and len(numbered) > 2:
         # A total may also stand above its rows.
         first = int(numbered[0])
@@ -136,15 +136,9 @@ def _word(label: str) -> str:
 
 
 def _labels(table: Table, names: Sequence[str]) -> dict[int, str]:
-    """In order, the rows that read like a summary or have no name."""
-    # Matching every name would take longer than reading the file.
-    text = packed(names).lower()
-    labels = {}
-    # Looking for one letter is many times as quick as looking for a word.
-    letters = {letter for letter in _ROOT_LETTERS if letter in text}
-    if words := [word for word in _ROOTS if letters.issuperset(word) and word in text]:
-        hits = map(re.compile("|".join(words)).search, text.split("\0"))
-        labels = {row: names[row] for row, hit in enumerate(hits) if hit and is_total(names[row])}
+    """The label of each row that reads like a summary or has no name, in the order of the rows."""
+    labels = _named_like_totals(names)
+    # Statistics count only in the block of summaries that ends the table.
     for row in reversed(range(len(names))):
         if _word(names[row]) in _STATISTICS:
             labels[row] = names[row]
@@ -155,61 +149,104 @@ def _labels(table: Table, names: Sequence[str]) -> dict[int, str]:
     return dict(sorted(labels.items()))
 
 
+def _named_like_totals(names: Sequence[str]) -> dict[int, str]:
+    """The rows whose name reads like that of a total, each with that name."""
+    # Matching every name would take longer than reading the file, so the whole text is searched first.
+    text = packed(names).lower()
+    # Looking for one letter is many times as quick as looking for a word.
+    letters = {letter for letter in _ROOT_LETTERS if letter in text}
+    words = [word for word in _ROOTS if letters.issuperset(word) and word in text]
+    if not words:
+        return {}
+    hits = map(re.compile("|".join(words)).search, text.split("\0"))
+    return {row: names[row] for row, hit in enumerate(hits) if hit and is_total(names[row])}
+
+
 def _labels_beside(table: Table, rows: list[int]) -> dict[int, str]:
     """For rows without a name, a word like "Subtotal" from any other column, or else ""."""
     labels = dict.fromkeys(rows, "")
-    for cells in map(table.cells, range(len(table.headers)) if rows else ()):
+    if not rows:
+        return labels
+    for column in range(len(table.headers)):
+        cells = table.cells(column)
         totals = set(filter(is_total, {cells[row] for row in rows}))
         labels |= {row: cells[row] for row in rows if cells[row] in totals}
     return labels
 
 
-class _Search:
-    """One pass down the labelled rows. A total sums the rows since the top or since an earlier total."""
+def _find_summaries(labels: dict[int, str], values: Integers, readable: Mask) -> list[int]:
+    """Those of the labelled rows whose numbers show them to be summaries, in order."""
+    labels = {row: label for row, label in labels.items() if readable[row]}
+    if not labels:
+        return []
+    found = _matching_rows(labels, values, readable)
+    nameless = {row for row, label in labels.items() if not label}
+    if not nameless.issubset(found):
+        # Other rows lack a name too, so that marks nothing.
+        labels = {row: label for row, label in labels.items() if label}
+        found = _matching_rows(labels, values, readable)
 
-    def __init__(self, labels: dict[int, str], values: Integers, readable: Mask) -> None:
-        self.labels = {row: label for row, label in labels.items() if readable[row]}
-        self.values, self.readable = values, readable
-
-    def run(self) -> list[int]:
-        if not self.labels:
-            return []
-        found = self._sums()
-        if not {row for row, label in self.labels.items() if not label} <= set(found):
-            # Other rows lack a name too, so that marks nothing.
-            self.labels = {row: label for row, label in self.labels.items() if label}
-            found = self._sums()
-        ordinary = self.readable.copy()
-        ordinary[list(self.labels)] = False
-        end = int(np.flatnonzero(ordinary).max(initial=-1))
-        if found and found[-1] > end:
-            statistics = [row for row, label in self.labels.items() if _word(label) in _STATISTICS]
-            return sorted({*found, *statistics})
-        # One match in the middle of a table may be chance.
-        return found if len(found) > 1 else [row for row in found if _word(self.labels[row]) in _TOTALS]
-
-    def _sums(self) -> list[int]:
-        found: list[int] = []
-        above = count = start = section_start = section_count = 0
-        starts = {0}
-        for row, label in self.labels.items():
-            above += exact_sum(self.values[start:row])
-            count += int(self.readable[start:row].sum())
-            value, word, start = int(self.values[row]), _word(label), row + 1
-            if word in _STATISTICS:
-                fits = word in _MEANS and (
-                    is_near(value * count, above) or abs(value * count - above) < count
-                )
-                found += [row] * (fits and count > 1)
-                continue
-            fits = count > (not label) and value > 0 and above - value in starts
-            for total, rows in ((above, count), (above - section_start, count - section_count)):
-                rounded = word in _TOTALS and abs(value - total) <= math.isqrt(rows)
-                fits |= bool(label and rows) and (is_near(value, total) or rounded)
-            if fits:
-                found.append(row)
-                starts.add(above)
-                section_start, section_count = above, count
-            else:
-                above, count = above + value, count + 1
+    ordinary = readable.copy()
+    ordinary[list(labels)] = False
+    last_ordinary = int(np.flatnonzero(ordinary).max(initial=-1))
+    if found and found[-1] > last_ordinary:
+        # The table ends in a summary, which vouches for the "Max" or "Count" beside it.
+        statistics = [row for row, label in labels.items() if _word(label) in _STATISTICS]
+        return sorted({*found, *statistics})
+    if len(found) > 1:
         return found
+    # One match in the middle of a table may be chance.
+    return [row for row in found if is_total_word(labels[row])]
+
+
+def _matching_rows(labels: dict[int, str], values: Integers, readable: Mask) -> list[int]:
+    """The labelled rows whose number is the sum or the mean of rows above, found in one pass down.
+
+    A total sums the ordinary rows since the top, or since an earlier total.
+    """
+    found = []
+    above = count = 0  # the sum and the number of the ordinary rows so far
+    above_last_total = count_at_last_total = 0
+    section_starts = {0}  # what `above` was at the top, and at each total
+    next_row = 0
+    for row, label in labels.items():
+        above += exact_sum(values[next_row:row])
+        count += int(readable[next_row:row].sum())
+        next_row = row + 1
+        value = int(values[row])
+        word = _word(label)
+        if word in _STATISTICS:
+            if word in _MEANS and _is_mean(value, above, count):
+                found.append(row)
+            continue
+
+        # Without a label, a row that merely repeats the one above is no total.
+        fewest_rows = 1 if label else 2
+        is_sum = count >= fewest_rows and value > 0 and above - value in section_starts
+        if label and not is_sum:
+            of_all = _is_nearly_sum(value, above, count, word)
+            of_section = _is_nearly_sum(value, above - above_last_total, count - count_at_last_total, word)
+            is_sum = of_all or of_section
+        if is_sum:
+            found.append(row)
+            section_starts.add(above)
+            above_last_total = above
+            count_at_last_total = count
+        else:
+            above += value
+            count += 1
+    return found
+
+
+def _is_mean(value: int, total: int, count: int) -> bool:
+    """Whether the value is the mean, perhaps rounded, of two or more numbers with this `total`."""
+    return count > 1 and (is_near(value * count, total) or abs(value * count - total) < count)
+
+
+def _is_nearly_sum(value: int, total: int, count: int, word: str) -> bool:
+    """Whether the value of a row that is labelled `word` is near enough to the `total` of `count` rows."""
+    if count == 0:
+        return False
+    # The errors of rounding each row add up like the square root of their number.
+    within_rounding = word in _TOTALS and abs(value - total) <= math.isqrt(count)
+    return within_rounding or is_near(value, total)

@@ -94,11 +94,12 @@ def _is_one_number(line: str) -> bool:
 
 def find_bars(lines: Sequence[str]) -> Aligned | None:
     """The columns of psql's table, if a cell holds a bar of its own, as the || of a query."""
-    for at, line in enumerate(lines[: HEAD_ROWS + 2]):
-        if at and _PSQL_RULE.fullmatch(line) and any(row.count("|") > line.count("+") for row in lines[at:]):
-            return Aligned(
-                at - 1, lines[at - 1], [0, *(cross.end() for cross in re.finditer(r"\+", line))], "|"
-            )
+    for at, rule in enumerate(lines[: HEAD_ROWS + 2]):
+        if at == 0 or not _PSQL_RULE.fullmatch(rule):
+            continue
+        starts = [cross.end() for cross in re.finditer(r"\+", rule)]
+        if any(line.count("|") > len(starts) for line in lines[at:]):
+            return Aligned(at - 1, lines[at - 1], [0, *starts], "|")
     return None
 
 
@@ -109,29 +110,43 @@ def _scored(layout: Aligned, lines: Sequence[str], roles: Sequence[Role]) -> tup
 
 
 def _after_gaps(header: str, body: Sequence[str]) -> list[int]:
-    """Where columns begin: after two spaces that every line has, if a header follows."""
-    used = 0
-    for shape in {_FILLED.sub("1", line) for line in body}:
-        used |= int(shape.replace(" ", "0")[::-1], 2)
-    in_body = f"{used:b}"[::-1]
-    anywhere = f"{used | int(_FILLED.sub('1', header).replace(' ', '0')[::-1], 2):b}"[::-1]
+    """Where columns begin: after two spaces that every line has, if a header follows.
+
+    Empty if the body has nothing under any header but the first.
+    """
+    in_body = _occupied(body)
+    anywhere = _occupied([header, in_body.replace("0", " ")])
+    # A single space parts words, and not columns.
     spans = [run.span() for run in re.finditer("1+(?:01+)*", anywhere)]
-    headed = [(a, b) for a, b in spans[1:] if header[a:b].strip()]
-    return [0, *(a for a, _ in headed)] if any("1" in in_body[a:b] for a, b in headed) else []
+    headed = [(start, stop) for start, stop in spans[1:] if header[start:stop].strip()]
+    if not any("1" in in_body[start:stop] for start, stop in headed):
+        return []
+    return [0, *(start for start, _ in headed)]
+
+
+def _occupied(lines: Sequence[str]) -> str:
+    """A "1" for each place where any of the lines has more than a space, and a "0" for the others.
+
+    >>> _occupied(["ab  c", "a    d"])
+    '110011'
+    """
+    # The lines are laid over each other as binary numbers, reversed so that they align on the left.
+    bits = 0
+    for shape in {_FILLED.sub("1", line) for line in lines}:
+        bits |= int(shape.replace(" ", "0")[::-1], 2)
+    return f"{bits:b}"[::-1]
 
 
 def read_aligned(lines: Sequence[str], layout: Aligned, source: str, roles: Sequence[Role]) -> Table:
-    astray = set()
+    """The table in these lines. A row that does not keep to the columns is marked as faulty."""
+    astray = set()  # the numbers of the lines that were left in one piece
 
     def batches() -> Iterator[Batch]:
         for first in range(0, len(lines), _BATCH_ROWS):
             rows = []
             for at, line in enumerate(lines[first : first + _BATCH_ROWS], first):
-                cells = (
-                    None
-                    if at < layout.top or is_comment([line]) or is_decoration([line])
-                    else layout.split(line)
-                )
+                is_outside = at < layout.top or is_comment([line]) or is_decoration([line])
+                cells = None if is_outside else layout.split(line)
                 if cells is None:
                     astray.add(at + 1)
                 rows.append(cells or [line])

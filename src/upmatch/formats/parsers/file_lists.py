@@ -15,19 +15,23 @@ from upmatch.model.errors import InputError
 def files_of(source: Any) -> list[Any]:
     """The reports in a folder, the files of a pattern, or else the source alone."""
     if isinstance(source, str | os.PathLike) and source != "-" and os.path.isdir(source):  # noqa: PTH112
-        suffixes = sorted(
-            {suffix for entry in FORMATS.values() if entry.in_folders for suffix in entry.suffixes}
-        )
-        found = (path for path in Path(source).rglob("*") if path.suffix.lower() in suffixes)
-        if reports := sorted(path for path in found if not path.is_dir()):
-            return reports
-        raise InputError(
-            f"{source} is a folder without reports (*{', *'.join(suffixes)}); name the files to read"
-        )
+        return _reports_in(source)
     if isinstance(source, str) and "*" in source and not os.path.lexists(source):
         # Windows shells leave a pattern to the program.
         return sorted(glob.glob(source, recursive=True)) or [source]  # noqa: PTH207
     return [source]
+
+
+def _reports_in(folder: str | os.PathLike[str]) -> list[Path]:
+    """The files at any depth of a folder that have the suffix of a report. There must be some."""
+    suffixes = sorted({suffix for entry in FORMATS.values() if entry.in_folders for suffix in entry.suffixes})
+    paths = Path(folder).rglob("*")
+    reports = sorted(path for path in paths if path.suffix.lower() in suffixes and not path.is_dir())
+    if not reports:
+        raise InputError(
+            f"{folder} is a folder without reports (*{', *'.join(suffixes)}); name the files to read"
+        )
+    return reports
 
 
 def of_one_tool(tables: list[Table], notes: list[str]) -> list[Table]:
