@@ -3,7 +3,7 @@
 import pytest
 
 from tests.formats.samples import files, jobs, noted, read, refusal, xlsx
-from upmatch import InputError, read_assignment
+from upmatch import InputError, read_assignment, read_scheduling
 from upmatch.formats.questions import OpenQuestions
 
 SLOTS = "supplier,cost,upgraded_cost|s,2,1|t,3,1"
@@ -263,3 +263,52 @@ def test_a_later_sheet_is_offered_as_the_second_run():
 def test_one_file_without_demands_is_no_assignment():
     with files({"s": text(SLOTS)}), pytest.raises(InputError, match="two files"):
         read_assignment("s")
+
+
+@pytest.mark.parametrize(
+    ("table", "question"),
+    [
+        ("job,max_time,score|a,5,1|b,3,7", "several columns that could be time: 'max_time', 'score'"),
+        ("job,time,new_time,after|a,5,1,2|b,3,2,1", "several columns that could be upgraded_time"),
+        ("job,time,build_time,new_build_time|a,5,4,2|b,3,2,1", "no column for upgraded_time"),
+        ("job,time,new_time_rows_per_sec|a,5,1|b,3,2", "no column for upgraded_time"),
+    ],
+)
+def test_a_doubtful_column_of_times_is_a_question(table, question):
+    assert question in refusal(text(table))
+
+
+def test_a_longer_header_is_advised_as_the_upgraded_run():
+    table = text("job,build_s,build_cached_s|a,5,1|b,3,2")
+    assert answers(read, table, time_column="build_s") == {"upgraded_column": "build_cached_s"}
+
+
+def test_a_needed_column_cannot_be_turned_off():
+    assert "cannot be empty" in refusal(text("job,time|a,5"), speedup=2, time_column="")
+
+
+def test_of_two_price_headers_the_one_over_numbers_is_taken():
+    table = text("job,time,upgrade_price,upgrade_fee|a,5,yes,7|b,3,no,9")
+    assert list(read(table, speedup=2).problem.upgrade_price) == [7, 9]
+
+
+def test_several_columns_of_prices_are_left_with_a_note():
+    reading = read(text("job,time,upgrade_price,upgrade_fee|a,5,1,7|b,3,2,9"), speedup=2)
+    assert reading.problem.upgrade_price is None
+    assert noted(reading, "several columns that could be upgrade_price")
+
+
+def test_an_unused_header_that_asks_is_offered_as_a_rule():
+    assert noted(read(text("job,time,Touch?|a,5,yes|b,3,no"), speedup=2), "'Touch?' (if it is a rule")
+
+
+def test_names_in_several_columns_must_all_exist():
+    table = text("suite,case,time|s,a,5|s,b,3")
+    assert list(read(table, speedup=2, name_column="suite, case").problem.names) == ["s / a", "s / b"]
+    assert "has no column 'suite,kind'" in refusal(table, speedup=2, name_column="suite,kind")
+
+
+def test_empty_files_are_counted_in_one_note():
+    with files({"a": "job,time\n", "b": "job,time\n"}):
+        reading = read_scheduling(["a", "b"], speedup=2)
+    assert noted(reading, "there are no rows in a and 1 other file")
