@@ -1,62 +1,97 @@
 """A seeded search over random shapes. It prints the slowest, and all that another revision solves sooner."""
 
 import argparse
+import contextlib
 import json
 import os
 import statistics
 import subprocess
+import sys
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
 
 import upmatch as um
-from benchmarks.measure import NOISE, OTHER_PYTHON, ROOT, Case, compare, proved_total
+from benchmarks.measure import NOISE, OTHER_PYTHON, ROOT, proved_total, show_speedup
 from benchmarks.random_shapes import random_shape
 from benchmarks.timing import scaled, show, timed
 
 SEEDS = {20_000: 600, 100_000: 210, 500_000: 30}  # how many are drawn at each size
 SHOWN = 5
+RETRIES = 4  # of a shape that seems slower
 MOST_SECONDS_FOR_A_ROW = 3e-5  # after which the other revision is stopped
 
 
-def search(seeds: range, n: int, time_limit: float | None = None) -> list[tuple[float, str | None]]:
-    """For each seed, the seconds and the best total. Without a time limit, each total is verified."""
-    um.solve(um.Assignment([2], [1], [1]), 1)  # loading is not timed
-    found = []
+class Timing(NamedTuple):
+    seconds: float
+    total: str | None  # if it is optimal
+
+
+Timer = Callable[[int, int], Timing]
+
+
+def time_here(seed: int, n: int, time_limit: float | None = None) -> Timing:
+    """Solve one shape. Without a time limit, its optimum is verified."""
+    shape = random_shape(seed, n)
+    seconds, plan = timed(lambda: um.solve(shape.problem(), shape.upgrades, time_limit=time_limit))
+    if time_limit is None:
+        proved_total(plan)
+    return Timing(seconds, str(plan.exact_total) if plan.status == "optimal" else None)
+
+
+def serve() -> None:
+    """Time the shape that each line of the input names."""
+    for line in sys.stdin:
+        seed, n = map(int, line.split())
+        print(json.dumps(time_here(seed, n, n * MOST_SECONDS_FOR_A_ROW)), flush=True)
+
+
+@contextlib.contextmanager
+def other_revision() -> Iterator[Timer | None]:
+    """A timer in the other revision, if there is one. It takes turns with ours, so both meet the same noise."""
+    if OTHER_PYTHON not in os.environ:
+        yield None
+        return
+    command = [os.environ[OTHER_PYTHON], "-m", "benchmarks.slowest", "--serve"]
+    with subprocess.Popen(command, cwd=ROOT, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as child:
+
+        def time_there(seed: int, n: int) -> Timing:
+            print(seed, n, file=child.stdin, flush=True)
+            return Timing(*json.loads(child.stdout.readline()))
+
+        yield time_there
+
+
+def speedup_over(time_there: Timer, seed: int, n: int, ours: Timing) -> float:
+    """How many times as fast this revision is. It is printed if that stays below 1 beyond noise."""
+    theirs = time_there(seed, n)
+    if theirs.total not in (None, ours.total):
+        raise RuntimeError(f"the revisions disagree on seed {seed} at n = {n}")
+    seconds, other_seconds = ours.seconds, theirs.seconds
+    speedup = other_seconds / seconds
+    for _ in range(RETRIES):
+        if other_seconds >= NOISE * seconds:
+            break
+        seconds = min(seconds, time_here(seed, n).seconds)
+        other_seconds = min(other_seconds, time_there(seed, n).seconds)
+    if other_seconds < NOISE * seconds:
+        show_speedup(f"    seed {seed}, n = {n:,}", seconds, other_seconds)
+    return speedup
+
+
+def search(seeds: range, n: int, time_there: Timer | None) -> None:
+    seconds, speedups = {}, []
     for seed in seeds:
-        shape = random_shape(seed, n)
-        seconds, plan = timed(lambda: um.solve(shape.problem(), shape.upgrades, time_limit=time_limit))  # noqa: B023
-        if time_limit is None:
-            proved_total(plan)
-        found.append((seconds, str(plan.exact_total) if plan.status == "optimal" else None))
-    return found
-
-
-def search_in_other_revision(seeds: range, n: int) -> list[tuple[float, str | None]]:
-    options = [f"--first={seeds.start}", f"--count={len(seeds)}", f"-n{n}", "--as-json"]
-    command = [os.environ[OTHER_PYTHON], "-m", "benchmarks.slowest", *options]
-    return json.loads(subprocess.run(command, cwd=ROOT, stdout=subprocess.PIPE, check=True).stdout)
-
-
-def show_slowest(seeds: range, n: int, seconds: list[float]) -> None:
-    median = statistics.median(seconds)
-    note = f"the slowest takes {max(seconds) / median:.1f} times that"
+        ours = time_here(seed, n)
+        seconds[seed] = ours.seconds
+        if time_there is not None:
+            speedups.append(speedup_over(time_there, seed, n, ours))
+    median = statistics.median(seconds.values())
+    note = f"the slowest takes {max(seconds.values()) / median:.1f} times that"
+    if speedups:
+        note += f"; {statistics.geometric_mean(speedups):.2f} times as fast by the geometric mean"
     show(f"the median of {len(seeds)} shapes, n = {n:,}", median, note=note)
-    for own, seed in sorted(zip(seconds, seeds, strict=True), reverse=True)[:SHOWN]:
-        show(f"    seed {seed}", own, note=random_shape(seed, n).name)
-
-
-def show_slower(seeds: range, n: int, ours: list[tuple[float, str | None]]) -> None:
-    """Time each shape that seemed slower again, apart and several times."""
-    theirs = search_in_other_revision(seeds, n)
-    speedups = {}
-    for seed, (seconds, total), (other_seconds, other_total) in zip(seeds, ours, theirs, strict=True):
-        if other_total not in (None, total):
-            raise RuntimeError(f"the revisions disagree on seed {seed} at n = {n}")
-        speedups[seed] = other_seconds / seconds
-    unproved = sum(total is None for _, total in theirs)
-    mean = statistics.geometric_mean(speedups.values())
-    print(f"{mean:.2f} times as fast by the geometric mean; the other was stopped on {unproved}", flush=True)
-    for seed, speedup in speedups.items():
-        if speedup < NOISE:
-            compare(Case(seed, n, repeats=3))
+    for seed in sorted(seconds, key=seconds.__getitem__, reverse=True)[:SHOWN]:
+        show(f"    seed {seed}", seconds[seed], note=random_shape(seed, n).name)
 
 
 def main() -> None:
@@ -64,20 +99,19 @@ def main() -> None:
     parser.add_argument("--first", type=int, default=0, help="the first seed")
     parser.add_argument("--count", type=int, help="how many seeds, at each size")
     parser.add_argument("-n", type=int, help="the only size")
-    parser.add_argument("--as-json", action="store_true", help="how the other revision is run")
+    parser.add_argument("--serve", action="store_true", help="how the other revision is run")
     given = parser.parse_args()
-    first = given.first
+    um.solve(um.Assignment([2], [1], [1]), 1)  # loading is not timed
+    if given.serve:
+        serve()
+        return
     sizes = {given.n: 200} if given.n else {scaled(n): count for n, count in SEEDS.items()}
-    for n, count in sizes.items():
-        seeds = range(first, first + (given.count or count))
-        first = seeds.stop
-        if given.as_json:
-            print(json.dumps(search(seeds, n, n * MOST_SECONDS_FOR_A_ROW)))
-            return
-        ours = search(seeds, n)
-        show_slowest(seeds, n, [seconds for seconds, _ in ours])
-        if OTHER_PYTHON in os.environ:
-            show_slower(seeds, n, ours)
+    first = given.first
+    with other_revision() as time_there:
+        for n, count in sizes.items():
+            seeds = range(first, first + (given.count or count))
+            search(seeds, n, time_there)
+            first = seeds.stop
 
 
 if __name__ == "__main__":
