@@ -47,12 +47,14 @@ def serve() -> None:
 
 @contextlib.contextmanager
 def other_revision() -> Iterator[Timer | None]:
-    """A timer in the other revision, if there is one. It takes turns with ours, so both meet the same noise."""
+    """A timer in the other revision, if there is one. It takes turns with ours, to meet the same noise."""
     if OTHER_PYTHON not in os.environ:
         yield None
         return
     command = [os.environ[OTHER_PYTHON], "-m", "benchmarks.slowest", "--serve"]
-    with subprocess.Popen(command, cwd=ROOT, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as child:
+    with subprocess.Popen(
+        command, cwd=ROOT, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True
+    ) as child:
 
         def time_there(seed: int, n: int) -> Timing:
             print(seed, n, file=child.stdin, flush=True)

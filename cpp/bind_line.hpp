@@ -81,7 +81,7 @@ void bind_line(nb::module_& module) {
                  for (const auto& level : line.levels()) sizes.push_back(level.suppliers());
                  return sizes;
              })
-        .def("lot", [](const L&, Index level) { return L::lot(level); })
+        .def("lot", &L::lot)
         .def("nobody",
              [](const L& line, Index level, const Team& team) {
                  return with_crew(team, [&](const Crew& crew) { return line.nobody(level, crew); });

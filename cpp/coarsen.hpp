@@ -1,10 +1,8 @@
 // Building the levels. Suppliers are ordered so that neighbours are alike (`order.hpp`); averaging neighbours
 // in pairs, and the sorted demands likewise, then gives a half-size problem with nearly the same potential.
-//
-// Each row of a coarse level has two tokens, so the demands are averaged one time less than the rows. A pair
-// can then be upgraded by half, as it can on the level below, which leaves that level much less to repair.
 #pragma once
 
+#include <cmath>
 #include <span>
 
 #include "level.hpp"
@@ -82,17 +80,38 @@ Rows<Int> coarsen(const Rows<Int>& rows, const Crew& crew) {
             average_pairs(rows.item_penalty, crew)};
 }
 
-// The level after `finer`, from its rows, which are in order already.
+// How many tokens each row of a coarse level gets. With two, a pair can be upgraded by half, as it can on the
+// level below, which leaves that level far fewer long searches. But each short repair then moves twice the
+// tokens. So that pays only on a large lattice of many rings (`sectors.hpp`): one mild speed-up on a wide
+// range of costs, without plateaus.
 template <class Int>
-Level<Int> make_level(const Rows<Int>& rows, const Level<Int>& finer, const Crew& crew) {
+Index tokens_for_a_row(const Level<Int>& finest) {
+    constexpr Index large = 1 << 18, samples = 64;
+    constexpr double many_rings = 16;
+    if (length(finest.arcs) < large || finest.has_plateaus) return 1;
+    std::array<double, samples> costs, steps;  // as logarithms
+    for (Index i = 0; i < samples; ++i) {
+        const Arc& arc = finest.arcs[size_t(2 * i + 1) * finest.arcs.size() / (2 * samples)];
+        costs[i] = std::log1p(to_double(finest.position[arc.high]));
+        steps[i] = costs[i] - std::log1p(to_double(finest.position[arc.low]));
+    }
+    const auto [cheapest, dearest] = std::ranges::minmax(costs);
+    const auto [shortest, longest] = std::ranges::minmax(steps);
+    const bool has_one_speedup = longest < 1.01 * shortest;
+    return has_one_speedup && dearest - cheapest > many_rings * longest ? 2 : 1;
+}
+
+// The level after `finer`, from its rows, which are in order already. Each row gets so many tokens.
+template <class Int>
+Level<Int> make_level(const Rows<Int>& rows, const Level<Int>& finer, Index tokens, const Crew& crew) {
     Level<Int> level;
     const Buffer<Index> node_of = number_nodes<Int>(rows.cost, rows.upgraded_cost, level, crew);
     make_arcs<Int>(level, node_of, rows.item_penalty, [](Index i) { return i; }, crew);
     level.rows = length(rows.cost);
-    const bool is_first = finer.suppliers() == finer.rows;
-    level.set_demands(is_first ? crew.copy(finer.demands) : average_pairs(finer.demands, crew));
-    for (Arc& arc : level.arcs) arc.capacity *= 2;
-    level.arcs.back().capacity -= level.suppliers() % 2;  // the odd one out
+    const bool keeps_tokens = level.rows * tokens >= finer.suppliers();
+    level.set_demands(keeps_tokens ? crew.copy(finer.demands) : average_pairs(finer.demands, crew));
+    for (Arc& arc : level.arcs) arc.capacity *= tokens;
+    level.arcs.back().capacity -= level.rows * tokens - level.suppliers();  // the odd one out
     return level;
 }
 

@@ -38,6 +38,7 @@ public:
         levels_[0].rows = length(cost);
         sort_demands(demand, length(cost), crew);
         order_suppliers(cost, upgraded_cost, item_penalty, crew);
+        tokens_for_a_row_ = tokens_for_a_row(levels_[0]);
         crew.poll();
 
         const auto averaged = [&](Values values) {
@@ -46,12 +47,12 @@ public:
         };
         Rows<Int> rows{averaged(cost), averaged(upgraded_cost), averaged(item_penalty)};
         for (; levels_.back().rows > coarsest; rows = coarsen(rows, crew))
-            levels_.push_back(make_level(rows, levels_.back(), crew));
+            levels_.push_back(make_level(rows, levels_.back(), tokens_for_a_row_, crew));
     }
 
     const std::vector<Level<Int>>& levels() const { return levels_; }
     // How many suppliers a token of this level stands for. See `coarsen.hpp`.
-    static Index lot(Index level) { return 1 << std::max(0, level - 1); }
+    Index lot(Index level) const { return level == 0 ? 1 : (1 << level) / tokens_for_a_row_; }
     Index customers() const { return length(customer_order_); }
 
     // No upgrades, at the least penalty for which this potential proves that optimal.
@@ -282,6 +283,7 @@ private:
     // Costs, penalties and potentials get this many binary places inside, so that averages stay exact.
     // Under a common speed-up, a rounding error of a half would outweigh all that decides a choice.
     int fraction_bits_;
+    Index tokens_for_a_row_;  // on the coarse levels
     SparePages spare_pages_;
     std::vector<Level<Int>> levels_;  // finest first
     Buffer<Index> supplier_order_;    // as on the finest level's arcs

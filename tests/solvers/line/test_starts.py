@@ -73,10 +73,10 @@ def test_a_small_count_takes_few_solves_from_scratch(monkeypatch, costs, upgrade
 def test_parallel_arcs_of_one_cost_do_not_take_a_search_each():
     # Here some 18,000 tokens take one path. With a search for each, 35 million nodes are settled.
     flow = line_of("clusters", "few_values", 1_000_000)
-    point = flow.at(1_831_203_793, level=3)
+    point = flow.at(1_831_203_793, level=2)
     assert flow.work < 5_000_000
     # The work was not skipped: under its penalty, the solution beats both no upgrades and all.
-    for end in flow.ends(level=3):
+    for end in flow.ends(level=2):
         assert point.total + point.penalty * point.count < end.total + point.penalty * end.count
 
 
@@ -106,6 +106,16 @@ def work_for_a_row(monkeypatch):
 @pytest.mark.parametrize("name", [*LATTICES, "noisy_harmonic", "many_machines", "few_demands"])
 def test_a_slow_shape_takes_bounded_work(work_for_a_row, name):
     assert work_for_a_row(slow_shape(name, 50_000)) < 200
+
+
+@pytest.mark.parametrize("rows", [270_000, 270_003])
+def test_a_large_lattice_has_two_tokens_for_a_coarse_row(work_for_a_row, rows):
+    shape = slow_shape("harmonic_jobs", rows)
+    assert Line(make_instance(shape.problem(), um.Limits())).lot(3) == 4
+    assert work_for_a_row(shape) < 200
+    early = um.solve(shape.problem(), shape.upgrades, time_limit=0)
+    assert um.verify(early.problem, early).bound >= early.exact_bound
+    assert early.gap < 1e-3
 
 
 @pytest.mark.parametrize("seed", range(40))
@@ -141,6 +151,15 @@ def test_the_finest_level_is_reached_from_a_coarser_one_only_once(monkeypatch, n
     shape = slow_shape(name, 50_000)
     um.solve(shape.problem(), shape.upgrades)
     assert levels.count(0) == 1
+
+
+@pytest.mark.parametrize("seed", [216, 314, 405, 560])
+def test_ties_and_gaps_between_the_gains_take_few_probes(monkeypatch, seed):
+    levels, found = [], Line._found
+    monkeypatch.setattr(Line, "_found", lambda *given: levels.append((point := found(*given)).level) or point)
+    shape = random_shape(seed, 20_000)
+    assert um.solve(shape.problem(), shape.upgrades).status == "optimal"
+    assert levels.count(0) <= 8  # halving from an end of the curve takes a dozen or more
 
 
 def test_the_curve_holds_a_bounded_number_of_solutions(monkeypatch):

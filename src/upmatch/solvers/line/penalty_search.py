@@ -19,6 +19,7 @@ _LEVELS_PER_ESTIMATE = 4
 _OFF_A_COUNT = 2**-12  # added to a coarse level's wanted count
 _SMALLEST_ESTIMATE = 60  # suppliers
 _LONGEST_STRIDE = 2**16  # times the estimated step, past which the estimate is worthless
+_LOPSIDED = 16  # times the way from the nearer end that the bracket is wide
 _STALLED = 4  # rounds without progress that end a search for an estimate
 _NEAR_ENOUGH = 8  # upgrades between the ends, for an estimate
 _EVENS_OUT = 16  # upgrades, over which a rate is no longer that of single steps
@@ -133,13 +134,20 @@ class PenaltySearch:
         return chord_penalty(self.fewer, self.more) + math.floor(rate * (halfway - count))
 
     def _narrow(self, estimate: _Estimate | None) -> None:
-        near = self.line.are_near(self.fewer, self.more)
         point = None
         if estimate and self._rounds == 0:
             point = self._descend(estimate)
-        elif estimate and self._stride <= _LONGEST_STRIDE and self._one_sided and not near:
+        elif estimate and self._one_sided and self._steps_beat_halving:
             point = self._towards_other_side(estimate.rate)
         self._record(point or self.line.between(self.fewer, self.more, self._best_guess()))
+
+    @property
+    def _steps_beat_halving(self) -> bool:
+        """Whether to step from the nearer end, and not to probe between the two."""
+        if self._stride > _LONGEST_STRIDE:
+            return False
+        is_lopsided = _LOPSIDED * abs(self._miss) * self._stride < self._width
+        return is_lopsided or not self.line.are_near(self.fewer, self.more)
 
     def _descend(self, estimate: _Estimate) -> Point | None:
         """Coarse to fine, correcting the penalty by each level's count."""
@@ -169,7 +177,9 @@ class PenaltySearch:
         last = self.more if self.fewer.extreme else self.fewer
         miss = self.wanted - last.count
         step = math.copysign(max(1, abs(miss)) * self._stride, miss)
-        if not (penalty := self._odd_inside(last.penalty - int(rate * step))):
+        # A coarser level has no rate where it ties. And odd penalties are two apart.
+        fall = max(2 * self._stride, int(abs(step) * (rate or last.penalty / self.line.sizes[self._level])))
+        if not (penalty := self._odd_inside(last.penalty - fall if miss > 0 else last.penalty + fall)):
             return None
         point = self.line.beside(last, penalty, last.count + _whole_step(step))
         # An unchanged count means a gap between the gains, which may be wide.
