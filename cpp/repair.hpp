@@ -179,7 +179,7 @@ private:
     // From all surpluses, then from all deficits, and so on, while that serves more than single searches
     // would.
     void search_together(size_t reach) {
-        constexpr size_t least_roots = 3, reaches_for_an_end = 32;
+        constexpr size_t least_roots = 3, reaches_for_an_end = 8;
         Search<Graph> search(core_, Sector(), crew_);
         for (int way = 1; work_ + search.work <= patience_; way = -way) {
             Buffer<Index> roots = waiting_;

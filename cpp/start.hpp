@@ -90,16 +90,22 @@ Buffer<Int> blend(const Level<Int>& level, const Buffer<Int>& from, const Buffer
 //
 // Across equal demands the slope cannot grow. So no edge may stray from its tokens by more than the new
 // penalty can move, and what it cannot take is passed on to the next.
+//
+// Before the first tokens the slope is the highest demand at any penalty, often over a long stretch. Passing
+// that on would tilt all that follows, so the growth begins after them.
 template <class Int>
 Buffer<Int> rescale(const Level<Int>& level, const Solution<Int>& from, const Int& penalty) {
     const double growth =
         from.penalty == 0 ? 0 : std::min(1.0, to_double(penalty - from.penalty) / to_double(from.penalty));
     const auto stray = Index(1 + std::min(1.0, std::abs(growth)) * level.suppliers());
+    const Index first_tokens = std::min(stray, level.suppliers() / 64);
+    const auto origin = Index(std::ranges::upper_bound(from.carried, first_tokens) - from.carried.begin());
     Buffer<Int> potential(level.nodes());
-    potential[0] = 0;
-    for (Index node = 0; node + 1 < level.nodes(); ++node) {
+    std::copy_n(from.potential.begin(), origin + 1, potential.begin());
+    for (Index node = origin; node + 1 < level.nodes(); ++node) {
         const Int &old = from.potential[node + 1], span = level.edge_length(node);
-        const Int rise = old + from_double<Int>(growth * to_double(old)) - potential[node];
+        const Int growth_here = from_double<Int>(growth * to_double(old - from.potential[origin]));
+        const Int rise = old + growth_here - potential[node];
         const Index tokens = from.carried[node];
         potential[node + 1] = potential[node] + std::clamp(rise, span * level.demand(tokens + 1 + stray),
                                                            span * level.demand(tokens - stray));

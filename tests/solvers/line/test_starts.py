@@ -108,7 +108,7 @@ def test_a_slow_shape_takes_bounded_work(work_for_a_row, name):
     assert work_for_a_row(slow_shape(name, 50_000)) < 200
 
 
-@pytest.mark.parametrize("rows", [270_000, 270_003])
+@pytest.mark.parametrize("rows", [270_003, 420_000])
 def test_a_large_lattice_has_two_tokens_for_a_coarse_row(work_for_a_row, rows):
     shape = slow_shape("harmonic_jobs", rows)
     assert Line(make_instance(shape.problem(), um.Limits())).lot(3) == 4
