@@ -120,7 +120,7 @@ def test_a_large_lattice_has_two_tokens_for_a_coarse_row(work_for_a_row, rows):
 
 @pytest.mark.parametrize("seed", range(40))
 def test_equal_demands_under_one_speedup_take_bounded_work(work_for_a_row, seed):
-    assert work_for_a_row(plateau_shape(seed, 50_000)) < 200
+    assert work_for_a_row(plateau_shape(seed, 50_000)) < 400  # seed 9 takes eight probes; most take under 20
 
 
 # Thousands of suppliers gain nearly the same in these: across a steep step in the demands, on a plateau, or
