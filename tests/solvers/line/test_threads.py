@@ -62,14 +62,16 @@ def test_a_wrong_number_of_threads(threads):
 
 def test_an_error_in_the_progress_callback_stops_every_thread(monkeypatch):
     monkeypatch.setattr("upmatch.model.control._SECONDS_BETWEEN_REPORTS", 0)
-    problem, heard = um.Assignment(*instance("half", "random", ROWS)), []
-    um.solve(problem, ROWS // 5, progress=heard.append)
-    left = len(heard) * 9 // 10
+    problem = um.Assignment(*instance("half", "random", ROWS))
+    late = []
 
-    def fail_late(_):
-        nonlocal left
-        if (left := left - 1) < len(heard) // 10:
+    def fail_late(report):
+        # Figures come with counted work, whereas the number of reports depends on the machine's load.
+        if report.total is not None:
+            late.append(report)
+        if len(late) == 3:
             raise LookupError
 
     with pytest.raises(LookupError):
         um.solve(problem, ROWS // 5, progress=fail_late)
+    assert [report.done for report in late] == [None] * 3
