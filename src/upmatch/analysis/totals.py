@@ -1,4 +1,4 @@
-"""Totals without a plan: of a choice of upgrades that the caller made, and of the best choice."""
+"""The total of a choice of upgrades that the caller made, and that of the best choice."""
 
 from fractions import Fraction
 from typing import Literal, overload
@@ -14,13 +14,7 @@ from upmatch.model.instance import mask_of
 from upmatch.model.integers import Indices
 from upmatch.model.limits import Limits
 from upmatch.model.plans import Status
-from upmatch.model.problems import (
-    Assignment,
-    CostMatrix,
-    Problem,
-    check_problem,
-    upgradable_customers,
-)
+from upmatch.model.problems import Assignment, CostMatrix, Problem, check_problem, upgradable_customers
 from upmatch.model.reductions import mixed, with_rows_fixed
 
 

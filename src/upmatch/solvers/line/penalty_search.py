@@ -164,11 +164,9 @@ class PenaltySearch:
                 step = estimate.rate * scale * max(-reach, min(reach, miss))
                 penalty = self._odd_inside(penalty - int(step)) or penalty
             # With few ties the kernel aims at the count itself, and needs no level between.
-            level = (
-                self._level
-                if self.line.has_few_ties(point) and point.level == self._level + 2
-                else point.level - 1
-            )
+            level = point.level - 1
+            if level == self._level + 1 and self.line.has_few_ties(point):
+                level = self._level
             point = self.line.finer(point, level, penalty, round(self.wanted / self._scale(level)))
         return point
 
